@@ -1,0 +1,81 @@
+//! Bad input, and the checks that find it.
+
+use faer::MatRef;
+
+/// Input that a solver cannot take. Failing to converge is a [`Status`](crate::Status) instead.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// There are no unknowns.
+    #[error("the matrix has no columns")]
+    Empty,
+    /// A vector does not fit the matrix.
+    #[error("{what} has {found} entries, but the matrix needs {expected}")]
+    #[non_exhaustive]
+    Length {
+        /// The vector.
+        what: &'static str,
+        /// The length that fits.
+        expected: usize,
+        /// The length given.
+        found: usize,
+    },
+    /// An entry is NaN or infinite.
+    #[error("{what} has a NaN or infinite entry at row {}, column {}", row + 1, col + 1)]
+    #[non_exhaustive]
+    NotFinite {
+        /// The matrix or vector.
+        what: &'static str,
+        /// The row, from 0.
+        row: usize,
+        /// The column, from 0.
+        col: usize,
+    },
+    /// The columns of a basis are linearly dependent.
+    #[error("the {rows}×{cols} basis has dependent columns")]
+    #[non_exhaustive]
+    DependentColumns {
+        /// Rows of the basis.
+        rows: usize,
+        /// Columns of the basis.
+        cols: usize,
+    },
+    /// A setting is outside its range.
+    #[error("{name} must be {requirement}")]
+    #[non_exhaustive]
+    Setting {
+        /// The setting.
+        name: &'static str,
+        /// What it must be.
+        requirement: &'static str,
+    },
+    /// An outside solver refused the problem.
+    #[error("the outside solver failed: {0}")]
+    Backend(String),
+}
+
+pub(crate) fn check_matrix(a: MatRef<'_, f64>) -> Result<(), Error> {
+    if a.ncols() == 0 {
+        return Err(Error::Empty);
+    }
+    for (col, column) in a.col_iter().enumerate() {
+        if let Some(row) = column.iter().position(|x| !x.is_finite()) {
+            return Err(Error::NotFinite { what: "the matrix", row, col });
+        }
+    }
+    Ok(())
+}
+
+pub(crate) fn check_vector(what: &'static str, v: &[f64], expected: usize) -> Result<(), Error> {
+    if v.len() != expected {
+        return Err(Error::Length { what, expected, found: v.len() });
+    }
+    match v.iter().position(|x| !x.is_finite()) {
+        Some(row) => Err(Error::NotFinite { what, row, col: 0 }),
+        None => Ok(()),
+    }
+}
+
+pub(crate) fn require(holds: bool, name: &'static str, requirement: &'static str) -> Result<(), Error> {
+    holds.then_some(()).ok_or(Error::Setting { name, requirement })
+}

@@ -1,0 +1,32 @@
+//! Solvers that touch the matrix only through products.
+//!
+//! [`Projection`] is the fast one, and certifies its answer. It needs [`OrthonormalRows`], which
+//! Fourier and wavelet operators have and [`RowSpace`] gives to a dense matrix. [`Scs`] takes any
+//! [`LinearOperator`].
+//!
+//! ```
+//! use lp_cheb::faer::mat;
+//! use lp_cheb::matrix_free::{Norm, Projection, RowSpace};
+//!
+//! let a = RowSpace::new(mat![[1.0, 1.0, 0.0], [0.0, 1.0, 1.0]].as_ref())?;
+//! let width = Projection::new().gap(1e-6).chebyshev(&a, &Norm::l1(), &[3.0, 0.0, 0.0], None)?;
+//! assert!(width.lower <= 1.0 + 1e-12 && 1.0 - 1e-12 <= width.upper);
+//! # Ok::<(), lp_cheb::Error>(())
+//! ```
+
+mod batch;
+mod cone;
+mod embedding;
+mod halpern;
+mod norm;
+mod operator;
+mod projection;
+mod reflect;
+mod row_space;
+mod scs;
+
+pub use norm::Norm;
+pub use operator::{LinearOperator, OrthonormalRows};
+pub use projection::{Bracket, Projection, WarmStart};
+pub use row_space::RowSpace;
+pub use scs::{Scs, ScsSolution};
