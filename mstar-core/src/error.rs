@@ -1,0 +1,38 @@
+//! Bad input.
+
+/// Input that cannot be used.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The solver refused a matrix or a vector.
+    #[error(transparent)]
+    Solver(#[from] lp_cheb::Error),
+    /// A setting is outside its range.
+    #[error("{name} must be {requirement}")]
+    #[non_exhaustive]
+    Setting {
+        /// The setting.
+        name: &'static str,
+        /// What it must be.
+        requirement: &'static str,
+    },
+    /// Two sizes that must agree do not.
+    #[error("{what} differ: {first} and {second}")]
+    #[non_exhaustive]
+    Mismatch {
+        /// What was counted.
+        what: &'static str,
+        /// The first size.
+        first: usize,
+        /// The second size.
+        second: usize,
+    },
+}
+
+pub(crate) fn require(holds: bool, name: &'static str, requirement: &'static str) -> Result<(), Error> {
+    holds.then_some(()).ok_or(Error::Setting { name, requirement })
+}
+
+pub(crate) fn require_equal(what: &'static str, first: usize, second: usize) -> Result<(), Error> {
+    (first == second).then_some(()).ok_or(Error::Mismatch { what, first, second })
+}
