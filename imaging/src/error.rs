@@ -1,0 +1,84 @@
+//! Bad input.
+
+/// Input that cannot be used.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A buffer does not fit the stated size.
+    #[error("{found} values were given for an image of {expected}")]
+    #[non_exhaustive]
+    Length {
+        /// The length that fits.
+        expected: usize,
+        /// The length given.
+        found: usize,
+    },
+    /// Two things that must have one size do not.
+    #[error("{what} differ in size: {}×{} and {}×{} (height × width)", first.0, first.1, second.0, second.1)]
+    #[non_exhaustive]
+    Size {
+        /// The two things.
+        what: &'static str,
+        /// The first height and width.
+        first: (usize, usize),
+        /// The second height and width.
+        second: (usize, usize),
+    },
+    /// The image is smaller than a patch or a window.
+    #[error("the image is {}×{}, but needs at least {least} pixels a side", size.0, size.1)]
+    #[non_exhaustive]
+    TooSmall {
+        /// The height and width.
+        size: (usize, usize),
+        /// The least side.
+        least: usize,
+    },
+    /// A file's header claims more pixels than the limit.
+    #[error("the image is {height}×{width}, above the limit of {limit} pixels; crop or shrink it")]
+    #[non_exhaustive]
+    TooLarge {
+        /// The claimed height.
+        height: usize,
+        /// The claimed width.
+        width: usize,
+        /// The limit.
+        limit: usize,
+    },
+    /// A value is outside its range.
+    #[error("{name} must be {requirement}")]
+    #[non_exhaustive]
+    Setting {
+        /// The value.
+        name: &'static str,
+        /// What it must be.
+        requirement: &'static str,
+    },
+    /// Neither colour of a mask picture clearly marks the holes.
+    #[error("the mask is {:.0}% white and the image is blank under neither colour, so the holes could be either", white * 100.0)]
+    #[non_exhaustive]
+    AmbiguousMask {
+        /// The share of white pixels.
+        white: f64,
+    },
+    /// A file is damaged, or in a form that cannot be read or written.
+    #[error("{0}")]
+    Codec(String),
+}
+
+pub(crate) fn require(holds: bool, name: &'static str, requirement: &'static str) -> Result<(), Error> {
+    holds.then_some(()).ok_or(Error::Setting { name, requirement })
+}
+
+pub(crate) fn require_length(found: usize, sides: [usize; 3]) -> Result<(), Error> {
+    let expected = sides.into_iter().fold(1, usize::saturating_mul);
+    require(expected > 0, "each side of an image", "at least 1")?;
+    (found == expected).then_some(()).ok_or(Error::Length { expected, found })
+}
+
+pub(crate) fn require_size(
+    what: &'static str,
+    first: (usize, usize),
+    second: (usize, usize),
+) -> Result<(), Error> {
+    (first == second).then_some(()).ok_or(Error::Size { what, first, second })
+}

@@ -1,0 +1,125 @@
+//! Images as files hold them.
+
+use crate::Plane;
+use crate::error::{Error, require, require_length};
+
+/// Samples in their stored type.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Samples {
+    /// Black and white, as 0 and 255.
+    Bit(Vec<u8>),
+    /// 8 bits.
+    U8(Vec<u8>),
+    /// 16 bits.
+    U16(Vec<u16>),
+    /// Single precision, on any scale.
+    F32(Vec<f32>),
+    /// Double precision, on any scale.
+    F64(Vec<f64>),
+}
+
+/// A grey or RGB image, with or without alpha as its last channel.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Image {
+    height: usize,
+    width: usize,
+    channels: usize,
+    samples: Samples,
+}
+
+impl Image {
+    /// An image from its samples, row by row with 1 to 4 channels interleaved.
+    pub fn new(height: usize, width: usize, channels: usize, samples: Samples) -> Result<Self, Error> {
+        require((1..=4).contains(&channels), "the number of channels", "from 1 to 4")?;
+        let len = match &samples {
+            Samples::Bit(v) | Samples::U8(v) => v.len(),
+            Samples::U16(v) => v.len(),
+            Samples::F32(v) => v.len(),
+            Samples::F64(v) => v.len(),
+        };
+        require_length(len, [height, width, channels])?;
+        Ok(Self { height, width, channels, samples })
+    }
+
+    /// The height and width.
+    pub fn size(&self) -> (usize, usize) {
+        (self.height, self.width)
+    }
+
+    /// The number of channels, alpha included.
+    pub fn channels(&self) -> usize {
+        self.channels
+    }
+
+    /// The number of channels without alpha: 1 or 3.
+    pub fn colours(&self) -> usize {
+        if self.channels < 3 { 1 } else { 3 }
+    }
+
+    /// The samples.
+    pub fn samples(&self) -> &Samples {
+        &self.samples
+    }
+
+    /// The value of white, for integer types. Floats have no fixed scale.
+    pub fn white(&self) -> Option<f64> {
+        match self.samples {
+            Samples::Bit(_) | Samples::U8(_) => Some(255.0),
+            Samples::U16(_) => Some(65535.0),
+            Samples::F32(_) | Samples::F64(_) => None,
+        }
+    }
+
+    /// One channel of pixel number `pixel`, counted row by row. Panics outside the image.
+    #[inline]
+    pub fn get(&self, pixel: usize, channel: usize) -> f64 {
+        let at = pixel * self.channels + channel;
+        match &self.samples {
+            Samples::Bit(v) | Samples::U8(v) => v[at].into(),
+            Samples::U16(v) => v[at].into(),
+            Samples::F32(v) => v[at].into(),
+            Samples::F64(v) => v[at],
+        }
+    }
+
+    /// Stores the nearest value that the type has. Panics outside the image.
+    pub fn set(&mut self, pixel: usize, channel: usize, value: f64) {
+        let at = pixel * self.channels + channel;
+        match &mut self.samples {
+            Samples::Bit(v) => v[at] = if value > 127.5 { 255 } else { 0 },
+            Samples::U8(v) => v[at] = value.round() as u8,
+            Samples::U16(v) => v[at] = value.round() as u16,
+            Samples::F32(v) => v[at] = (value as f32).clamp(f32::MIN, f32::MAX),
+            Samples::F64(v) => v[at] = value,
+        }
+    }
+
+    /// The BT.601 luma of one pixel, which is its value if it is grey.
+    #[inline]
+    pub fn luma(&self, pixel: usize) -> f64 {
+        if self.colours() == 1 {
+            return self.get(pixel, 0);
+        }
+        let green = self.get(pixel, 1);
+        green + 0.299 * (self.get(pixel, 0) - green) + 0.114 * (self.get(pixel, 2) - green)
+    }
+
+    /// The luma of every pixel. Alpha is ignored.
+    pub fn grey(&self) -> Plane {
+        Plane::from_fn(self.height, self.width, |row, col| self.luma(row * self.width + col))
+    }
+
+    /// One channel. Panics if there is no such channel.
+    pub fn plane(&self, channel: usize) -> Plane {
+        assert!(channel < self.channels, "channel {channel} of {}", self.channels);
+        Plane::from_fn(self.height, self.width, |row, col| self.get(row * self.width + col, channel))
+    }
+}
+
+impl From<&Plane> for Image {
+    fn from(plane: &Plane) -> Self {
+        let (height, width) = plane.size();
+        Self { height, width, channels: 1, samples: Samples::F64(plane.values().to_vec()) }
+    }
+}

@@ -1,0 +1,19 @@
+#![doc = include_str!("../README.md")]
+
+mod error;
+#[cfg(feature = "files")]
+pub mod files;
+mod holes;
+mod image;
+mod mask;
+mod patches;
+mod plane;
+mod quality;
+
+pub use error::Error;
+pub use holes::{HoleColour, MaskReading, read_mask};
+pub use image::{Image, Samples};
+pub use mask::Mask;
+pub use patches::{Averager, PatchGrid};
+pub use plane::Plane;
+pub use quality::{psnr, ssim};

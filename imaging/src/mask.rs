@@ -1,0 +1,64 @@
+//! Which pixels are known.
+
+use crate::Image;
+use crate::error::{Error, require_length, require_size};
+
+/// For each pixel, whether it is known.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Mask {
+    height: usize,
+    width: usize,
+    known: Vec<bool>,
+}
+
+impl Mask {
+    /// A mask from its entries, row by row.
+    pub fn new(height: usize, width: usize, known: Vec<bool>) -> Result<Self, Error> {
+        require_length(known.len(), [height, width, 1])?;
+        Ok(Self { height, width, known })
+    }
+
+    /// A mask from a function of (row, column).
+    pub fn from_fn(height: usize, width: usize, mut known: impl FnMut(usize, usize) -> bool) -> Self {
+        Self { height, width, known: (0..height * width).map(|i| known(i / width, i % width)).collect() }
+    }
+
+    /// The mask whose holes are the fully transparent pixels of `image` and those with a NaN.
+    pub fn of_absent_pixels(image: &Image) -> Self {
+        let (height, width) = image.size();
+        Self::from_fn(height, width, |row, col| {
+            let value = |channel| image.get(row * width + col, channel);
+            let clear = image.channels() > image.colours() && value(image.colours()) == 0.0;
+            !clear && !(0..image.channels()).any(|channel| value(channel).is_nan())
+        })
+    }
+
+    /// The height and width.
+    pub fn size(&self) -> (usize, usize) {
+        (self.height, self.width)
+    }
+
+    /// The entries, row by row.
+    pub fn known(&self) -> &[bool] {
+        &self.known
+    }
+
+    /// The number of missing pixels.
+    pub fn holes(&self) -> usize {
+        self.known.iter().filter(|&&known| !known).count()
+    }
+
+    /// Refuses an image of another size.
+    pub fn check_fits(&self, image: (usize, usize)) -> Result<(), Error> {
+        require_size("the image and the mask", image, self.size())
+    }
+
+    /// The mask repeated or cut, from its top left corner, to another size.
+    #[must_use]
+    pub fn tiled(&self, height: usize, width: usize) -> Self {
+        let known = |row: usize, col: usize| {
+            self.known.is_empty() || self.known[row % self.height * self.width + col % self.width]
+        };
+        Self::from_fn(height, width, known)
+    }
+}
