@@ -1,0 +1,19 @@
+#![doc = include_str!("../README.md")]
+
+mod alternation;
+mod decoder;
+mod error;
+mod learn;
+mod linear;
+mod omp;
+mod signals;
+mod stiefel;
+
+pub use alternation::{Alternation, MatrixStep};
+pub use decoder::{Fills, PatchDecoder};
+pub use error::Error;
+pub use learn::{Learned, Learner, Method, Observer, Penalty, Start, decorrelate};
+pub use omp::{Codes, Omp, Rule};
+pub use signals::Signals;
+pub use stiefel::{GradientFn, StiefelSgd};
+pub use {faer, imaging};
