@@ -1,0 +1,98 @@
+//! The pieces that a mask is built from.
+
+use std::f64::consts::PI;
+
+use crate::error::{Error, require};
+use crate::{Grid, Mask, Trajectory};
+
+/// Sets of points, each acquired as a whole.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Candidates {
+    grid: Grid,
+    /// Sorted, without repeats.
+    pub(crate) sets: Vec<Vec<usize>>,
+}
+
+impl Candidates {
+    fn new<I: IntoIterator<Item = usize>>(grid: Grid, sets: impl Iterator<Item = I>) -> Self {
+        let tidy = |points: I| {
+            let mut points: Vec<usize> = points.into_iter().collect();
+            points.sort_unstable();
+            points.dedup();
+            points
+        };
+        Self { grid, sets: sets.map(tidy).collect() }
+    }
+
+    /// Cartesian lines: candidate `i` is row `i`.
+    pub fn lines(grid: Grid) -> Self {
+        Self::new(grid, (0..grid.height()).map(|row| row * grid.width()..(row + 1) * grid.width()))
+    }
+
+    /// Single points, as on the two phase-encode axes of a 3-D scan: candidate `i` is point `i`.
+    pub fn points(grid: Grid) -> Self {
+        Self::new(grid, (0..grid.area()).map(|point| [point]))
+    }
+
+    /// Spokes through the centre and across the grid: candidate `i` is at the angle π i / `count`
+    /// from the horizontal, on axes scaled to a square.
+    pub fn radial(grid: Grid, count: usize) -> Self {
+        let reach = grid.height().max(grid.width()) as isize;
+        let spoke = |index: usize| {
+            let (sin, cos) = (PI * index as f64 / count as f64).sin_cos();
+            let (down, across) = (sin * grid.height() as f64, cos * grid.width() as f64);
+            let step = down.abs().max(across.abs());
+            (-reach..=reach).filter_map(move |t| {
+                grid.point(
+                    (t as f64 * down / step).round() as isize,
+                    (t as f64 * across / step).round() as isize,
+                )
+            })
+        };
+        Self::new(grid, (0..count).map(spoke))
+    }
+
+    /// One candidate per path, such as a [`Spiral`](crate::Spiral)'s.
+    pub fn trajectories(grid: Grid, paths: &[Trajectory]) -> Self {
+        Self::new(grid, paths.iter().map(|path| path.points(grid)))
+    }
+
+    /// One candidate per mask.
+    pub fn masks(grid: Grid, masks: &[Mask]) -> Result<Self, Error> {
+        if let Some(mask) = masks.iter().find(|mask| mask.grid() != grid) {
+            return Err(Error::Size { expected: grid, found: mask.grid() });
+        }
+        Ok(Self::new(grid, masks.iter().map(|mask| (0..grid.area()).filter(|&point| mask.sampled()[point]))))
+    }
+
+    /// The grid.
+    pub fn grid(&self) -> Grid {
+        self.grid
+    }
+
+    /// The number of candidates.
+    pub fn count(&self) -> usize {
+        self.sets.len()
+    }
+
+    /// The mask that acquires the candidates `chosen`.
+    pub fn union(&self, chosen: &[usize]) -> Result<Mask, Error> {
+        require(
+            chosen.iter().all(|&index| index < self.count()),
+            "each chosen index",
+            "below the number of candidates",
+        )?;
+        let mut mask = Mask::empty(self.grid);
+        chosen.iter().for_each(|&index| mask.add(&self.sets[index]));
+        Ok(mask)
+    }
+
+    /// How far from the centre a candidate comes at its nearest.
+    pub(crate) fn radius(&self, index: usize) -> f64 {
+        self.sets[index].iter().map(|&point| self.grid.radius(point)).fold(f64::INFINITY, f64::min)
+    }
+
+    pub(crate) fn are_points(&self) -> bool {
+        self.sets.iter().all(|set| set.len() <= 1)
+    }
+}

@@ -1,0 +1,192 @@
+//! The sensing operator: wavelet coefficients to sampled k-space.
+
+use std::f64::consts::SQRT_2;
+
+use lp_cheb::matrix_free::{LinearOperator, OrthonormalRows};
+use lp_cheb::simd::Aligned;
+use num_complex::Complex64;
+
+use crate::fourier::{Fourier, FourierScratch};
+use crate::wavelet::WaveletScratch;
+use crate::{Mask, Model, Wavelet, WaveletTransform};
+
+/// The real matrix with orthonormal rows that takes the full-depth wavelet coefficients of an
+/// image to its independent real measurements. Products allocate nothing.
+///
+/// Under [`Model::Complex`], a vector is the real parts followed by the imaginary parts.
+#[derive(Clone)]
+pub struct FourierWavelet {
+    model: Model,
+    fourier: Fourier,
+    wavelet: WaveletTransform,
+    /// The mask over the grid's area, in the spectrum's order: column by column.
+    gains: Vec<f64>,
+    rank: usize,
+}
+
+/// Working memory of a [`FourierWavelet`].
+pub struct OperatorScratch {
+    image: Aligned<f64>,
+    fourier: FourierScratch,
+    wavelet: WaveletScratch,
+}
+
+/// What one entry of the spectrum adds to the measurements.
+enum Entry {
+    Nothing,
+    /// A frequency that is its own mirror, so real.
+    Real,
+    /// A real and an imaginary part, with their scale, and the row of a mirror in the same column.
+    Pair(f64, Option<usize>),
+}
+
+impl FourierWavelet {
+    /// Plans the operator of `mask`.
+    pub fn new(mask: &Mask, model: Model, wavelet: Wavelet) -> Self {
+        let (fourier, wavelet) =
+            (Fourier::new(mask.grid(), model), WaveletTransform::new(mask.grid(), wavelet, None));
+        Self { model, fourier, wavelet, gains: Vec::new(), rank: 0 }.with_mask(mask)
+    }
+
+    /// The operator of another mask on the same grid, sharing the plans.
+    pub(crate) fn with_mask(&self, mask: &Mask) -> Self {
+        let gains = self.fourier.gains(&mask.known(self.model));
+        Self {
+            model: self.model,
+            fourier: self.fourier.clone(),
+            wavelet: self.wavelet.clone(),
+            gains,
+            rank: mask.rank(self.model),
+        }
+    }
+
+    /// Runs the two FFTs of one projection and nothing else, as a baseline for benchmarks.
+    #[doc(hidden)]
+    pub fn bare_fft_pair(&self, scratch: &mut OperatorScratch) {
+        self.fourier.filter(&mut scratch.image, &mut scratch.fourier, &mut |_, _| {});
+    }
+
+    /// The planes of the image with coefficients `x`.
+    pub(crate) fn image<'a>(&self, x: &[f64], scratch: &'a mut OperatorScratch) -> &'a [f64] {
+        let area = self.fourier.grid.area();
+        for (x, plane) in x.chunks_exact(area).zip(scratch.image.chunks_exact_mut(area)) {
+            self.wavelet.inverse_into(x, plane, &mut scratch.wavelet);
+        }
+        &scratch.image
+    }
+
+    fn coefficients(&self, out: &mut [f64], scratch: &mut OperatorScratch) {
+        let area = self.fourier.grid.area();
+        for (out, plane) in out.chunks_exact_mut(area).zip(scratch.image.chunks_exact(area)) {
+            self.wavelet.forward_into(plane, out, &mut scratch.wavelet);
+        }
+    }
+
+    /// The measurements of an image given as planes.
+    pub(crate) fn measure(&self, planes: &[f64], scratch: &mut OperatorScratch) -> Vec<f64> {
+        let mut out = vec![0.0; self.rank];
+        scratch.image.copy_from_slice(planes);
+        self.measure_scratch(&mut out, scratch);
+        out
+    }
+
+    /// The squared modulus of the spectrum of the image with coefficients `x`, in centred k-space.
+    pub(crate) fn energy(&self, x: &[f64], scratch: &mut OperatorScratch) -> Vec<f64> {
+        let grid = self.fourier.grid;
+        let mut energy = vec![0.0; grid.area()];
+        self.image(x, scratch);
+        self.fourier.analyse(&mut scratch.image, &mut scratch.fourier, &mut |col, column| {
+            for (row, value) in column.iter().enumerate() {
+                let point = grid.centred(row, col);
+                energy[point] = value.norm_sqr();
+                if self.model == Model::Real {
+                    energy[grid.mirror(point)] = energy[point];
+                }
+            }
+        });
+        energy
+    }
+
+    #[inline]
+    fn entry(&self, row: usize, col: usize) -> Entry {
+        let (height, width) = (self.fourier.grid.height(), self.fourier.grid.width());
+        if self.gains[col * height + row] == 0.0 {
+            return Entry::Nothing;
+        }
+        match self.model {
+            Model::Complex => Entry::Pair(1.0, None),
+            Model::Real if col != 0 && 2 * col != width => Entry::Pair(SQRT_2, None),
+            Model::Real if row == 0 || 2 * row == height => Entry::Real,
+            Model::Real if 2 * row < height => Entry::Pair(SQRT_2, Some(height - row)),
+            Model::Real => Entry::Nothing,
+        }
+    }
+
+    fn measure_scratch(&self, out: &mut [f64], scratch: &mut OperatorScratch) {
+        let (unit, mut at) = (1.0 / (self.fourier.grid.area() as f64).sqrt(), 0);
+        self.fourier.analyse(&mut scratch.image, &mut scratch.fourier, &mut |col, column| {
+            for (row, value) in column.iter().enumerate() {
+                match self.entry(row, col) {
+                    Entry::Nothing => {}
+                    Entry::Real => (out[at], at) = (unit * value.re, at + 1),
+                    Entry::Pair(scale, _) => {
+                        (out[at], out[at + 1], at) =
+                            (unit * scale * value.re, unit * scale * value.im, at + 2)
+                    }
+                }
+            }
+        });
+    }
+}
+
+impl LinearOperator for FourierWavelet {
+    type Scratch = OperatorScratch;
+
+    fn rows(&self) -> usize {
+        self.rank
+    }
+
+    fn cols(&self) -> usize {
+        self.fourier.grid.area() * self.model.planes()
+    }
+
+    fn scratch(&self) -> OperatorScratch {
+        OperatorScratch {
+            image: Aligned::zeros(self.cols()),
+            fourier: self.fourier.scratch(),
+            wavelet: self.wavelet.scratch(),
+        }
+    }
+
+    fn apply(&self, x: &[f64], out: &mut [f64], scratch: &mut OperatorScratch) {
+        self.image(x, scratch);
+        self.measure_scratch(out, scratch);
+    }
+
+    fn apply_adjoint(&self, y: &[f64], out: &mut [f64], scratch: &mut OperatorScratch) {
+        let (unit, mut at) = (1.0 / (self.fourier.grid.area() as f64).sqrt(), 0);
+        self.fourier.synthesise(&mut scratch.image, &mut scratch.fourier, &mut |col, column| {
+            for row in 0..column.len() {
+                match self.entry(row, col) {
+                    Entry::Nothing => {}
+                    Entry::Real => (column[row].re, at) = (unit * y[at], at + 1),
+                    Entry::Pair(scale, mirror) => {
+                        (column[row], at) = (Complex64::new(y[at], y[at + 1]) * (unit / scale), at + 2);
+                        if let Some(mirror) = mirror {
+                            column[mirror] = column[row].conj();
+                        }
+                    }
+                }
+            }
+        });
+        self.coefficients(out, scratch);
+    }
+}
+
+impl OrthonormalRows for FourierWavelet {
+    fn project(&self, x: &[f64], out: &mut [f64], scratch: &mut OperatorScratch) {
+        self.image(x, scratch);
+        self.fourier.convolve(&mut scratch.image, &self.gains, &mut scratch.fourier);
+        self.coefficients(out, scratch);
+    }
+}
