@@ -1,0 +1,54 @@
+//! BART's `.cfl` and `.hdr` pair.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use mri_sampling::Complex64;
+
+use super::array::checked_len;
+use super::input::{decode_text, read_bytes};
+use super::numbers::{Kind, Layout};
+use super::output::{extension, write_files};
+use super::{Array, Element};
+
+/// The `.cfl` that `path` names, directly, by its header, or as BART does without an extension.
+pub(super) fn data_path(path: &Path) -> Option<std::path::PathBuf> {
+    match extension(path).as_str() {
+        "cfl" => Some(path.to_owned()),
+        "hdr" => Some(path.with_extension("cfl")),
+        _ => Some(path.with_added_extension("cfl")).filter(|data| !path.exists() && data.exists()),
+    }
+}
+
+pub(super) fn decode(data: &[u8], data_path: &Path) -> Result<Array> {
+    let header = decode_text(&read_bytes(&data_path.with_extension("hdr"), 1 << 20)?);
+    let mut lines = header.lines().skip_while(|line| line.trim_start_matches('#').trim() != "Dimensions");
+    let sides = lines.nth(1).context("its .hdr file has no \"# Dimensions\" section")?;
+    let shape: Result<Vec<usize>, _> = sides.split_whitespace().map(str::parse).collect();
+    let mut shape = shape
+        .ok()
+        .filter(|shape| !shape.is_empty())
+        .context("the dimensions in its .hdr file are not whole numbers")?;
+    let len = checked_len(&shape)?;
+    while shape.len() > 2 && shape.last() == Some(&1) {
+        shape.pop();
+    }
+    ensure!(data.len() == 8 * len, "its .hdr file calls for {} bytes, and {} are there", 8 * len, data.len());
+    let (real, imaginary) =
+        Layout { kind: Kind::Float, size: 4, big_endian: false }.decode_complex(data, len)?;
+    Ok(Array { shape, real, imaginary: Some(imaginary), element: Element::F32 }.in_row_major_order())
+}
+
+/// `values` have the first index running fastest.
+pub(super) fn write(path: &Path, shape: &[usize], values: &[Complex64]) -> Result<()> {
+    let sides: String = shape.iter().map(|side| format!("{side} ")).collect();
+    let data: Vec<u8> = values
+        .iter()
+        .flat_map(|value| [value.re, value.im])
+        .flat_map(|part| (part as f32).to_le_bytes())
+        .collect();
+    write_files(&[
+        (path, &data),
+        (&path.with_extension("hdr"), format!("# Dimensions\n{sides}\n").as_bytes()),
+    ])
+}

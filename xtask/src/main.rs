@@ -1,0 +1,5 @@
+//! The `mstar` program.
+
+fn main() -> std::process::ExitCode {
+    xtask::run()
+}
