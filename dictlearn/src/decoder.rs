@@ -40,7 +40,7 @@ impl Fills {
         (index < self.count).then(|| self.filled(index))
     }
 
-    fn filled(&self, index: usize) -> Plane {
+    pub(crate) fn filled(&self, index: usize) -> Plane {
         let mut image = self.image.clone();
         self.holes
             .iter()

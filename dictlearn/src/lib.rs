@@ -3,6 +3,7 @@
 mod alternation;
 mod decoder;
 mod error;
+mod inpaint;
 mod learn;
 mod linear;
 mod omp;
@@ -12,6 +13,7 @@ mod stiefel;
 pub use alternation::{Alternation, MatrixStep};
 pub use decoder::{Fills, PatchDecoder};
 pub use error::Error;
+pub use inpaint::{Inpainter, Preset, bundled_dictionary};
 pub use learn::{Learned, Learner, Method, Observer, Penalty, Start, decorrelate};
 pub use omp::{Codes, Omp, Rule};
 pub use signals::Signals;

@@ -44,6 +44,15 @@ pub struct WarmStart {
     pub(super) tau: f64,
 }
 
+impl WarmStart {
+    /// Keeps only the step size, which still helps when the right-hand side is unrelated.
+    #[must_use]
+    pub fn step_only(mut self) -> Self {
+        self.point.fill(0.0);
+        self
+    }
+}
+
 impl Bracket {
     /// The midpoint of the bounds.
     pub fn value(&self) -> f64 {
