@@ -11,27 +11,39 @@ pub struct Candidates {
     grid: Grid,
     /// Sorted, without repeats.
     pub(crate) sets: Vec<Vec<usize>>,
+    pub(crate) kind: Kind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Kind {
+    Lines,
+    Points,
+    Other,
 }
 
 impl Candidates {
-    fn new<I: IntoIterator<Item = usize>>(grid: Grid, sets: impl Iterator<Item = I>) -> Self {
+    fn new<I: IntoIterator<Item = usize>>(grid: Grid, kind: Kind, sets: impl Iterator<Item = I>) -> Self {
         let tidy = |points: I| {
             let mut points: Vec<usize> = points.into_iter().collect();
             points.sort_unstable();
             points.dedup();
             points
         };
-        Self { grid, sets: sets.map(tidy).collect() }
+        Self { grid, kind, sets: sets.map(tidy).collect() }
     }
 
     /// Cartesian lines: candidate `i` is row `i`.
     pub fn lines(grid: Grid) -> Self {
-        Self::new(grid, (0..grid.height()).map(|row| row * grid.width()..(row + 1) * grid.width()))
+        Self::new(
+            grid,
+            Kind::Lines,
+            (0..grid.height()).map(|row| row * grid.width()..(row + 1) * grid.width()),
+        )
     }
 
     /// Single points, as on the two phase-encode axes of a 3-D scan: candidate `i` is point `i`.
     pub fn points(grid: Grid) -> Self {
-        Self::new(grid, (0..grid.area()).map(|point| [point]))
+        Self::new(grid, Kind::Points, (0..grid.area()).map(|point| [point]))
     }
 
     /// Spokes through the centre and across the grid: candidate `i` is at the angle π i / `count`
@@ -49,12 +61,12 @@ impl Candidates {
                 )
             })
         };
-        Self::new(grid, (0..count).map(spoke))
+        Self::new(grid, Kind::Other, (0..count).map(spoke))
     }
 
     /// One candidate per path, such as a [`Spiral`](crate::Spiral)'s.
     pub fn trajectories(grid: Grid, paths: &[Trajectory]) -> Self {
-        Self::new(grid, paths.iter().map(|path| path.points(grid)))
+        Self::new(grid, Kind::Other, paths.iter().map(|path| path.points(grid)))
     }
 
     /// One candidate per mask.
@@ -62,7 +74,11 @@ impl Candidates {
         if let Some(mask) = masks.iter().find(|mask| mask.grid() != grid) {
             return Err(Error::Size { expected: grid, found: mask.grid() });
         }
-        Ok(Self::new(grid, masks.iter().map(|mask| (0..grid.area()).filter(|&point| mask.sampled()[point]))))
+        Ok(Self::new(
+            grid,
+            Kind::Other,
+            masks.iter().map(|mask| (0..grid.area()).filter(|&point| mask.sampled()[point])),
+        ))
     }
 
     /// The grid.
@@ -92,7 +108,11 @@ impl Candidates {
         self.sets[index].iter().map(|&point| self.grid.radius(point)).fold(f64::INFINITY, f64::min)
     }
 
-    pub(crate) fn are_points(&self) -> bool {
-        self.sets.iter().all(|set| set.len() <= 1)
+    /// All candidates, nearest to the centre first.
+    pub(crate) fn by_radius(&self) -> Vec<usize> {
+        let radii: Vec<f64> = (0..self.count()).map(|index| self.radius(index)).collect();
+        let mut order: Vec<usize> = (0..self.count()).collect();
+        order.sort_by(|&a, &b| radii[a].total_cmp(&radii[b]));
+        order
     }
 }

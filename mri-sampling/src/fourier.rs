@@ -36,6 +36,14 @@ pub(crate) struct FourierScratch {
     fft: Vec<Complex64>,
 }
 
+/// A real multiplier for each entry of the spectrum.
+#[derive(Clone, Default)]
+pub(crate) struct Gains {
+    /// Column by column.
+    pub(crate) values: Vec<f64>,
+    whole_lines: bool,
+}
+
 /// Sees each column of the spectrum, with its index.
 type Visit<'a> = &'a mut dyn FnMut(usize, &mut [Complex64]);
 
@@ -97,20 +105,59 @@ impl Fourier {
     }
 
     /// The gains with which [`convolve`](Self::convolve) keeps the points of `mask`.
-    pub(crate) fn gains(&self, mask: &Mask) -> Vec<f64> {
+    pub(crate) fn gains(&self, mask: &Mask) -> Gains {
         let (grid, gain) = (self.grid, 1.0 / self.grid.area() as f64);
         let column = |col| {
             (0..grid.height()).map(move |row| if mask.sampled()[grid.centred(row, col)] { gain } else { 0.0 })
         };
-        (0..self.columns).flat_map(column).collect()
+        let whole_lines =
+            mask.sampled().chunks(grid.width()).all(|row| row.iter().all(|&sampled| sampled == row[0]));
+        Gains { values: (0..self.columns).flat_map(column).collect(), whole_lines }
     }
 
-    /// Multiplies the spectrum of `image` by `gains`, which run column by column.
-    pub(crate) fn convolve(&self, image: &mut [f64], gains: &[f64], scratch: &mut FourierScratch) {
-        self.filter(image, scratch, &mut |col, column| {
-            let gains = &gains[col * column.len()..];
-            lp_cheb::dispatch!(|_simd| column.iter_mut().zip(gains).for_each(|(value, gain)| *value *= gain));
-        });
+    /// Multiplies the spectrum of `image` by `gains`.
+    pub(crate) fn convolve(&self, image: &mut [f64], gains: &Gains, scratch: &mut FourierScratch) {
+        let factor = if gains.whole_lines { self.grid.width() as f64 } else { 1.0 };
+        let multiply: Visit<'_> = &mut |col, column| {
+            let gains = &gains.values[col * column.len()..];
+            lp_cheb::dispatch!(|_simd| column
+                .iter_mut()
+                .zip(gains)
+                .for_each(|(value, gain)| *value *= factor * gain));
+        };
+        if gains.whole_lines {
+            // The row transforms would cancel. A real filter treats two real columns as one complex.
+            self.pair_up(image, scratch, |re, im, value| *value = Complex64::new(*re, *im));
+            self.each_column(scratch, true, multiply, true);
+            self.pair_up(image, scratch, |re, im, value| (*re, *im) = (value.re, value.im));
+        } else {
+            self.filter(image, scratch, multiply);
+        }
+    }
+
+    /// Matches the image's values, two at a time and row by row, with the scratch's entries.
+    fn pair_up(
+        &self,
+        image: &mut [f64],
+        scratch: &mut FourierScratch,
+        each: impl Fn(&mut f64, &mut f64, &mut Complex64),
+    ) {
+        let width = self.grid.width();
+        let (real, imaginary) = image.split_at_mut(self.grid.area());
+        let mut imaginary = imaginary.chunks_exact_mut(width);
+        for (row, values) in real.chunks_exact_mut(width).zip(scratch.half.chunks_exact_mut(self.stride())) {
+            let (re, im) = match imaginary.next() {
+                Some(im) => (row, im),
+                None => row.split_at_mut(width.div_ceil(2)),
+            };
+            re.iter_mut()
+                .zip(im.iter_mut())
+                .zip(values.iter_mut())
+                .for_each(|((re, im), value)| each(re, im, value));
+            if re.len() > im.len() {
+                each(&mut re[im.len()], &mut 0.0, &mut values[im.len()]);
+            }
+        }
     }
 
     fn rows_forward(&self, image: &mut [f64], scratch: &mut FourierScratch) {

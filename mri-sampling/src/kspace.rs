@@ -1,5 +1,6 @@
 //! Between images and centred k-space.
 
+use mstar_core::random;
 use num_complex::Complex64;
 
 use crate::error::{Error, require, require_length};
@@ -66,4 +67,33 @@ pub(crate) fn pixels(planes: &[f64], grid: Grid) -> Vec<Complex64> {
     (0..grid.area())
         .map(|i| Complex64::new(planes[i], planes.get(grid.area() + i).copied().unwrap_or(0.0)))
         .collect()
+}
+
+/// `magnitudes` times a smooth random phase, a quadratic of a few radians, as real scans have.
+pub fn with_smooth_phase(grid: Grid, magnitudes: &[f64], seed: u64) -> Result<Vec<Complex64>, Error> {
+    require_length("the image", magnitudes.len(), grid.area())?;
+    let factors = random::normals(&mut random::stream(seed, "phase", 0), 6);
+    let phased = |(pixel, &magnitude): (usize, &f64)| {
+        let (row, col) = grid.frequency(pixel);
+        let (y, x) = (2.0 * row as f64 / grid.height() as f64, 2.0 * col as f64 / grid.width() as f64);
+        let phase: f64 = [1.0, x, y, x * x, x * y, y * y]
+            .iter()
+            .zip(&factors)
+            .map(|(term, factor)| 1.5 * term * factor)
+            .sum();
+        Complex64::from_polar(magnitude, phase)
+    };
+    Ok(magnitudes.iter().enumerate().map(phased).collect())
+}
+
+/// Adds complex Gaussian noise of root mean square `level` to the entries that `mask` samples.
+pub fn add_noise(kspace: &mut [Complex64], mask: &Mask, level: f64, seed: u64) -> Result<(), Error> {
+    require_length("the k-space", kspace.len(), mask.grid().area())?;
+    let noise = random::normals(&mut random::stream(seed, "noise", 0), 2 * kspace.len());
+    for ((value, pair), _) in
+        kspace.iter_mut().zip(noise.chunks(2)).zip(mask.sampled()).filter(|(_, sampled)| **sampled)
+    {
+        *value += Complex64::new(pair[0], pair[1]) * level * std::f64::consts::FRAC_1_SQRT_2;
+    }
+    Ok(())
 }

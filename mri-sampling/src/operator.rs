@@ -6,7 +6,7 @@ use lp_cheb::matrix_free::{LinearOperator, OrthonormalRows};
 use lp_cheb::simd::Aligned;
 use num_complex::Complex64;
 
-use crate::fourier::{Fourier, FourierScratch};
+use crate::fourier::{Fourier, FourierScratch, Gains};
 use crate::wavelet::WaveletScratch;
 use crate::{Mask, Model, Wavelet, WaveletTransform};
 
@@ -19,8 +19,7 @@ pub struct FourierWavelet {
     model: Model,
     fourier: Fourier,
     wavelet: WaveletTransform,
-    /// The mask over the grid's area, in the spectrum's order: column by column.
-    gains: Vec<f64>,
+    gains: Gains,
     rank: usize,
 }
 
@@ -45,7 +44,7 @@ impl FourierWavelet {
     pub fn new(mask: &Mask, model: Model, wavelet: Wavelet) -> Self {
         let (fourier, wavelet) =
             (Fourier::new(mask.grid(), model), WaveletTransform::new(mask.grid(), wavelet, None));
-        Self { model, fourier, wavelet, gains: Vec::new(), rank: 0 }.with_mask(mask)
+        Self { model, fourier, wavelet, gains: Gains::default(), rank: 0 }.with_mask(mask)
     }
 
     /// The operator of another mask on the same grid, sharing the plans.
@@ -110,7 +109,7 @@ impl FourierWavelet {
     #[inline]
     fn entry(&self, row: usize, col: usize) -> Entry {
         let (height, width) = (self.fourier.grid.height(), self.fourier.grid.width());
-        if self.gains[col * height + row] == 0.0 {
+        if self.gains.values[col * height + row] == 0.0 {
             return Entry::Nothing;
         }
         match self.model {

@@ -3,10 +3,12 @@
 mod bank;
 mod filters;
 mod haar;
+mod spinning;
 
 use bank::{Bank, RowScratch};
 pub use filters::Wavelet;
 use lp_cheb::simd::Aligned;
+pub(crate) use spinning::Spinner;
 
 use crate::Grid;
 use crate::error::{Error, require_length};

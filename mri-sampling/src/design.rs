@@ -1,0 +1,220 @@
+//! Greedy design of a sampling mask.
+
+use lp_cheb::matrix_free::{Bracket, LinearOperator, Norm, Projection, WarmStart};
+use mstar_core::statistics::mean;
+use mstar_core::{Progress, random};
+use rayon::prelude::*;
+
+use crate::error::{Error, require};
+use crate::selection::{Budget, Selection};
+use crate::{Candidates, Criterion, FourierWavelet, Mask};
+
+/// Screening keeps a direction for this many rounds, to start from its last solution.
+const SCREENING_LIFE: usize = 3;
+
+/// How the next candidate is chosen.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// By the energy, on its new points, of the vectors that the mask misses most. That costs one
+    /// linear program a direction, however many candidates there are. Lines and points are marked
+    /// down for sampled neighbours, and late rounds take several candidates.
+    #[default]
+    Screened,
+    /// The paper's: by the M\* that the mask would have with it.
+    Exhaustive,
+    /// The paper's baseline: by the number of points that it adds.
+    Count,
+}
+
+/// Settings of a greedy design. Work runs on the current `rayon` pool.
+#[derive(Clone)]
+#[must_use]
+pub struct Designer<'a> {
+    criterion: Criterion,
+    strategy: Strategy,
+    directions: Option<usize>,
+    solver: Option<Projection>,
+    centre: usize,
+    seed: u64,
+    progress: Progress<'a>,
+}
+
+/// A designed mask.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+#[must_use]
+pub struct Design {
+    /// The union of the chosen candidates.
+    pub mask: Mask,
+    /// The candidates, most valuable first: any first part of them is a design too.
+    pub chosen: Vec<usize>,
+    /// How many solves hit their iteration cap.
+    pub unconverged: usize,
+}
+
+impl<'a> Designer<'a> {
+    /// Screened greedy on `criterion`, from seed 0.
+    pub fn new(criterion: Criterion) -> Self {
+        Self {
+            criterion,
+            strategy: Strategy::default(),
+            directions: None,
+            solver: None,
+            centre: 0,
+            seed: 0,
+            progress: &|_, _| {},
+        }
+    }
+
+    /// How candidates are chosen.
+    pub fn strategy(mut self, strategy: Strategy) -> Self {
+        self.strategy = strategy;
+        self
+    }
+
+    /// The directions of each round, which all candidates share: by default 10 for the exhaustive
+    /// strategy and 20 for screening.
+    pub fn directions(mut self, count: usize) -> Self {
+        self.directions = Some(count);
+        self
+    }
+
+    /// The solver. By default its gap is 1% for the exhaustive strategy and 20% for screening.
+    pub fn solver(mut self, solver: Projection) -> Self {
+        self.solver = Some(solver);
+        self
+    }
+
+    /// Starts by sampling the central `side`×`side` square of k-space in full, whatever the model.
+    pub fn centre(mut self, side: usize) -> Self {
+        self.centre = side;
+        self
+    }
+
+    /// The seed of the directions.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// Reports the budget spent and the whole budget.
+    pub fn progress(mut self, progress: Progress<'a>) -> Self {
+        self.progress = progress;
+        self
+    }
+
+    /// Chooses from `candidates` until `budget` is spent.
+    pub fn design(&self, candidates: &Candidates, budget: Budget) -> Result<Design, Error> {
+        require(self.directions != Some(0), "the number of directions", "at least 1")?;
+        let Criterion { model, wavelet, .. } = self.criterion;
+        let mut selection = Selection::new(candidates, model, budget, self.centre)?;
+        let (gap, directions) = if self.strategy == Strategy::Exhaustive { (0.01, 10) } else { (0.2, 20) };
+        let directions = self.directions.unwrap_or(directions);
+        let mut search = Search {
+            operator: FourierWavelet::new(selection.mask(), model, wavelet),
+            norm: self.criterion.norm(candidates.grid())?,
+            solver: self.solver.unwrap_or(Projection::new().gap(gap)),
+            directions: vec![Vec::new(); directions],
+            starts: vec![None; directions],
+            unconverged: 0,
+        };
+        for round in 0.. {
+            let (spent, total) = selection.spending();
+            (self.progress)(spent, total);
+            if selection.is_finished() {
+                break;
+            }
+            // Once no candidate adds a measurement, only the count is left to go by.
+            if self.strategy == Strategy::Count || selection.informative().is_empty() {
+                selection.fill_by_count();
+                continue;
+            }
+            let life = if self.strategy == Strategy::Screened { SCREENING_LIFE } else { 1 };
+            search.renew_directions(random::subseed(self.seed, "round", round), |index| {
+                round == 0 || (round + index).is_multiple_of(life)
+            });
+            let energy = search.missed_energy(selection.mask())?;
+            if self.strategy == Strategy::Screened {
+                selection.take_by_energy(&energy);
+            } else {
+                let scores = search.widths_with_each(&selection)?;
+                selection.take_best(scores);
+            }
+        }
+        let (mask, chosen) = selection.finish();
+        Ok(Design { mask, chosen, unconverged: search.unconverged })
+    }
+}
+
+struct Search {
+    operator: FourierWavelet,
+    norm: Norm,
+    solver: Projection,
+    directions: Vec<Vec<f64>>,
+    /// Per direction, the solver's state on the current mask.
+    starts: Vec<Option<WarmStart>>,
+    unconverged: usize,
+}
+
+impl Search {
+    fn renew_directions(&mut self, seed: u64, due: impl Fn(usize) -> bool) {
+        for index in (0..self.directions.len()).filter(|&index| due(index)) {
+            self.directions[index] = random::direction(seed, index, self.operator.cols());
+            self.starts[index] = self.starts[index].take().map(WarmStart::step_only);
+        }
+    }
+
+    fn solve(&self, operator: &FourierWavelet, index: usize) -> Result<Bracket, Error> {
+        Ok(self.solver.chebyshev(
+            operator,
+            &self.norm,
+            &self.directions[index],
+            self.starts[index].as_ref(),
+        )?)
+    }
+
+    /// The summed power spectrum of the maximisers, which are what `mask` misses most.
+    fn missed_energy(&mut self, mask: &Mask) -> Result<Vec<f64>, Error> {
+        let operator = self.operator.with_mask(mask);
+        let sample = |index| {
+            self.solve(&operator, index).map(|bracket| {
+                (operator.energy(&bracket.x, &mut operator.scratch()), bracket.status, bracket.warm_start)
+            })
+        };
+        let samples: Vec<_> = (0..self.directions.len())
+            .into_par_iter()
+            .with_max_len(1)
+            .map(sample)
+            .collect::<Result<_, _>>()?;
+        let mut total = vec![0.0; mask.grid().area()];
+        for ((energy, status, start), kept) in samples.into_iter().zip(&mut self.starts) {
+            total.iter_mut().zip(energy).for_each(|(total, energy)| *total += energy);
+            self.unconverged += usize::from(status != lp_cheb::Status::Optimal);
+            *kept = Some(start);
+        }
+        Ok(total)
+    }
+
+    /// Each useful candidate with the negated mean width of the mask that includes it.
+    fn widths_with_each(&mut self, selection: &Selection<'_>) -> Result<Vec<(usize, f64)>, Error> {
+        let score = |candidate: usize| {
+            let operator = self.operator.with_mask(&selection.mask_with(candidate));
+            let width = |index| {
+                self.solve(&operator, index)
+                    .map(|bracket| (bracket.value(), bracket.status != lp_cheb::Status::Optimal))
+            };
+            let (widths, short): (Vec<f64>, Vec<bool>) =
+                (0..self.directions.len()).map(width).collect::<Result<_, _>>()?;
+            Ok(((candidate, -mean(&widths)), short.into_iter().filter(|&short| short).count()))
+        };
+        let scored: Vec<_> = selection
+            .informative()
+            .into_par_iter()
+            .with_max_len(1)
+            .map(score)
+            .collect::<Result<_, Error>>()?;
+        self.unconverged += scored.iter().map(|entry| entry.1).sum::<usize>();
+        Ok(scored.into_iter().map(|entry| entry.0).collect())
+    }
+}
