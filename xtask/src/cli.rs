@@ -4,7 +4,7 @@ use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 use serde_json::json;
 
-use crate::commands::{code, compare, list, recover, score, up_to};
+use crate::commands::{code, compare, inpaint, learn, list, mri, recover, score, up_to};
 use crate::console::{self, Report, Style};
 use crate::experiments::reproduce;
 use crate::failure::Fault;
@@ -36,7 +36,10 @@ enum Command {
     Score(score::Args),
     Recover(recover::Args),
     Code(code::Args),
+    Learn(learn::Args),
+    Inpaint(inpaint::Args),
     Compare(compare::Args),
+    Mri(mri::Args),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(mstar completions bash)")]
     Completions {
@@ -60,7 +63,10 @@ impl Cli {
             Command::Score(args) => score::run(args, seed),
             Command::Recover(args) => recover::run(args),
             Command::Code(args) => code::run(args),
+            Command::Learn(args) => learn::run(args, seed),
+            Command::Inpaint(args) => inpaint::run(args, seed),
             Command::Compare(args) => compare::run(args),
+            Command::Mri(args) => mri::run(args, seed),
             Command::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Self::command(), "mstar", &mut script);

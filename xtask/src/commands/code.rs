@@ -8,7 +8,7 @@ use dictlearn::{Omp, Rule, Signals};
 use faer::Mat;
 use serde_json::json;
 
-use super::{MAX_ATOMS, non_negative, signals_for, up_to};
+use super::{non_negative, read_dictionary, signals_for, up_to};
 use crate::console::{Report, counted};
 use crate::files::{Array, ArrayOutput, ReadOptions, check_shape, read_array, read_matrix};
 
@@ -49,13 +49,8 @@ enum RuleName {
 
 pub(crate) fn run(args: Args) -> Result<Report> {
     let output = args.output.as_deref().map(ArrayOutput::matrix).transpose()?;
-    let dictionary = read_matrix(&args.dictionary, &args.read)?;
+    let dictionary = read_dictionary(&args.dictionary, &args.read)?;
     let (length, atoms) = dictionary.shape();
-    ensure!(
-        atoms <= MAX_ATOMS,
-        "{} has {atoms} atoms, above the limit of {MAX_ATOMS}; atoms are columns, so it may be transposed",
-        args.dictionary.display()
-    );
     let fitted = |matrix, path| signals_for(matrix, path, length, &args.dictionary);
     let signals = match &args.mask {
         None => Signals::new(fitted(read_matrix(&args.signals, &args.read)?, &args.signals)?.as_ref()),

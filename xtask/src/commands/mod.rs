@@ -2,7 +2,11 @@
 
 pub(crate) mod code;
 pub(crate) mod compare;
+mod holes;
+pub(crate) mod inpaint;
+pub(crate) mod learn;
 pub(crate) mod list;
+pub(crate) mod mri;
 pub(crate) mod recover;
 pub(crate) mod score;
 mod score_report;
@@ -12,6 +16,8 @@ use std::path::Path;
 use clap::builder::RangedU64ValueParser;
 use faer::Mat;
 use mstar_core::Estimate;
+
+use crate::files::{ReadOptions, read_matrix};
 
 /// The Gram matrix of this many atoms takes 512 MiB.
 const MAX_ATOMS: usize = 8192;
@@ -48,6 +54,17 @@ fn warn_if_unconverged(name: &str, estimate: &Estimate) {
             estimate.upper,
         ));
     }
+}
+
+fn read_dictionary(path: &Path, read: &ReadOptions) -> anyhow::Result<Mat<f64>> {
+    let dictionary = read_matrix(path, read)?;
+    let atoms = dictionary.ncols();
+    anyhow::ensure!(
+        atoms <= MAX_ATOMS,
+        "{} has {atoms} atoms, above the limit of {MAX_ATOMS}; atoms are columns, so it may be transposed",
+        path.display()
+    );
+    Ok(dictionary)
 }
 
 /// Checks that `signals` has the `length` rows of the matrix in `matrix_path`. One signal may be a row.

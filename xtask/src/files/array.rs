@@ -21,6 +21,8 @@ pub(crate) enum Element {
     U16,
     F32,
     F64,
+    /// Whole numbers that count or name things.
+    Index,
 }
 
 /// A real or complex array, with the last index running fastest.
@@ -162,7 +164,12 @@ impl ArrayOutput {
                 let mut text = String::new();
                 let width = array.shape.get(1).copied().unwrap_or(1);
                 for (index, value) in array.real.iter().enumerate() {
-                    write!(text, "{value:?}{}", if (index + 1) % width == 0 { '\n' } else { ',' })?;
+                    if array.element == Element::Index {
+                        write!(text, "{value}")
+                    } else {
+                        write!(text, "{value:?}")
+                    }?;
+                    text.push(if (index + 1) % width == 0 { '\n' } else { ',' });
                 }
                 write_file(&self.0, text.as_bytes())
             }

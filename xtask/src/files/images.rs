@@ -47,7 +47,7 @@ fn image_of(array: Array) -> Result<Image> {
         Element::U8 => Samples::U8(values.iter().map(|&value| value as u8).collect()),
         Element::U16 => Samples::U16(values.iter().map(|&value| value as u16).collect()),
         Element::F32 => Samples::F32(values.iter().map(|&value| value as f32).collect()),
-        Element::F64 => Samples::F64(values),
+        Element::F64 | Element::Index => Samples::F64(values),
     };
     Ok(Image::new(height, width, channels, samples)?)
 }

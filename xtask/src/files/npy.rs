@@ -98,6 +98,7 @@ pub(super) fn encode(array: &Array) -> Vec<u8> {
         (Element::U16, _) => "<u2",
         (Element::F32, _) => "<f4",
         (Element::F64, _) => "<f8",
+        (Element::Index, _) => "<i8",
     };
     let sides: String = array.shape.iter().map(|side| format!("{side}, ")).collect();
     let text = format!("{{'descr': '{stored}', 'fortran_order': False, 'shape': ({sides}), }}");
@@ -112,6 +113,7 @@ pub(super) fn encode(array: &Array) -> Vec<u8> {
             (Element::U16, _) => out.extend((value as u16).to_le_bytes()),
             (Element::F32, _) => out.extend((value as f32).to_le_bytes()),
             (Element::F64, _) => out.extend(value.to_le_bytes()),
+            (Element::Index, _) => out.extend((value as i64).to_le_bytes()),
         }
     }
     out

@@ -23,6 +23,8 @@ pub(crate) type Row = (f64, Vec<Panel>);
 
 pub(crate) enum Panel {
     Chart(Box<Chart>),
+    /// A chart twice as wide as other panels.
+    Wide(Box<Chart>),
     /// A titled grey picture with values from 0 to 255.
     Picture(String, Plane),
     /// Rows of cells; the first is the header.

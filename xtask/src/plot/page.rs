@@ -117,23 +117,29 @@ impl Figure {
 
 /// Draws the panels side by side, and returns the SVG elements of their pictures.
 fn draw_row(row: &Area<'_>, panels: &[Panel]) -> Result<String> {
+    let share = |panel: &Panel| if matches!(panel, Panel::Wide(_)) { 2 } else { 1 };
+    let unit = row.dim_in_pixel().0 as i32 / panels.iter().map(share).sum::<i32>();
+    let edges: Vec<i32> =
+        (1..panels.len()).map(|count| unit * panels[..count].iter().map(share).sum::<i32>()).collect();
     let areas: Vec<Area<'_>> =
-        row.split_evenly((1, panels.len())).iter().map(|area| area.margin(30, 0, 15, 15)).collect();
-    let width = areas[0].dim_in_pixel().0 as i32;
+        row.split_by_breakpoints(edges, [0; 0]).iter().map(|area| area.margin(30, 0, 15, 15)).collect();
+    let width = |panel: &Panel| unit * share(panel) - 30;
     let title = |panel: &Panel| match panel {
-        Panel::Chart(chart) => wrapped(&chart.title, TEXT, width),
-        Panel::Picture(title, _) => wrapped(title, TEXT, width),
+        Panel::Chart(chart) | Panel::Wide(chart) => wrapped(&chart.title, TEXT, width(panel)),
+        Panel::Picture(title, _) => wrapped(title, TEXT, width(panel)),
         _ => Vec::new(),
     };
     let room = panels.iter().map(|panel| title(panel).len()).max().unwrap_or(0);
-    let legend =
-        |panel: &Panel| if let Panel::Chart(chart) = panel { chart::legend_rows(chart, width) } else { 0 };
+    let legend = |panel: &Panel| match panel {
+        Panel::Chart(chart) | Panel::Wide(chart) => chart::legend_rows(chart, width(panel)),
+        _ => 0,
+    };
     let legend_rows = panels.iter().map(legend).max().unwrap_or(0);
     let mut pictures = String::new();
     for (area, panel) in areas.iter().zip(panels) {
         let area = heading(area, &title(panel), room, TEXT)?.margin(10, 0, 0, 0);
         match panel {
-            Panel::Chart(chart) => chart::draw(&area, chart, legend_rows)?,
+            Panel::Chart(chart) | Panel::Wide(chart) => chart::draw(&area, chart, legend_rows)?,
             Panel::Picture(_, plane) => pictures += &picture(&area, plane)?,
             Panel::Table(rows) => table(&area, rows)?,
             Panel::Blank => {}

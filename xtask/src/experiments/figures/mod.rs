@@ -2,6 +2,8 @@
 
 mod ablation;
 mod fig1;
+mod fig10;
+mod fig11;
 mod fig12;
 mod fig13;
 mod fig14;
@@ -16,6 +18,8 @@ mod fig9;
 mod gaps;
 mod prelude;
 mod proxy;
+mod sampling;
+mod spirals;
 mod table1;
 
 use super::{Scale, Target};
@@ -42,10 +46,13 @@ pub(crate) const TARGETS: &[Target] = targets! {
     fig7 Quick "Distribution of the gaps between the M* learner and wKSVD"
     fig8 Quick "The M* learner against INK-SVD"
     fig9 Paper "Sensitivity to μ and to the coherence bound"
+    fig10 Paper "A spiral, and the set that greedy M* chooses"
+    fig11 Paper "MR reconstructions from spirals"
     fig12 Paper "Atoms learned for compression"
     fig13 Paper "Learning from a Gaussian and from a constant start"
     fig14 Quick "Compression with K-SVD and with the M* learner"
     table1 Paper "Time to learn a dictionary"
     proxy Paper "Measured recovery against M* and against coherence"
     ablation Paper "Which part of the M* learner helps"
+    sampling Paper "MRI quality against acceleration, by kind of mask"
 };

@@ -59,7 +59,8 @@ impl Store {
         whole.then_some(result)
     }
 
-    fn get<T: Serialize + DeserializeOwned>(
+    /// The stored result of `job`, which is computed and stored if it is missing.
+    pub(crate) fn get<T: Serialize + DeserializeOwned>(
         &self,
         job: &Value,
         compute: impl FnOnce() -> Result<T>,

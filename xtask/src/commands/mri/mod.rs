@@ -1,0 +1,40 @@
+//! `mstar mri`.
+
+pub(crate) mod data;
+mod design;
+mod family;
+mod options;
+mod reconstruct;
+mod score;
+mod simulate;
+
+use anyhow::Result;
+
+use crate::console::Report;
+
+/// Design, score and use MRI sampling masks
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  mstar mri design --size 256x256 --family lines --acceleration 4 -o mask.npy"
+)]
+pub(crate) struct Args {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    Design(Box<design::Args>),
+    Score(score::Args),
+    Simulate(simulate::Args),
+    Reconstruct(reconstruct::Args),
+}
+
+pub(crate) fn run(args: Args, seed: u64) -> Result<Report> {
+    match args.command {
+        Command::Design(args) => design::run(*args, seed),
+        Command::Score(args) => score::run(args, seed),
+        Command::Simulate(args) => simulate::run(args, seed),
+        Command::Reconstruct(args) => reconstruct::run(args),
+    }
+}

@@ -1,0 +1,56 @@
+//! `mstar mri simulate`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use mri_sampling::{add_noise, simulate, with_smooth_phase};
+use serde_json::json;
+
+use super::data::{read_mask_for, read_slice, shape};
+use crate::commands::non_negative;
+use crate::console::Report;
+use crate::files::{Array, ArrayOutput, ReadOptions};
+
+/// Make the undersampled k-space of an image
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  mstar mri simulate slice.png --mask mask.npy --noise 2 -o kspace.npy")]
+pub(super) struct Args {
+    /// A picture, a real or complex array, or a NIfTI volume
+    image: PathBuf,
+    /// Centred, and nonzero where sampled
+    #[arg(long, value_name = "FILE")]
+    mask: PathBuf,
+    /// Add complex Gaussian noise of this root mean square
+    #[arg(long, value_name = "SIGMA", value_parser = non_negative, default_value_t = 0.0)]
+    noise: f64,
+    /// Give the image's modulus a smooth random phase, as real scans have
+    #[arg(long)]
+    phase: bool,
+    /// Centred k-space, with zeros where not sampled: .npy or .cfl
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    #[command(flatten)]
+    read: ReadOptions,
+}
+
+pub(super) fn run(args: Args, seed: u64) -> Result<Report> {
+    let output = ArrayOutput::new(&args.output, &["npy", "cfl"])?;
+    let (grid, mut image) = read_slice(&args.image, &args.read)?;
+    let mask = read_mask_for(&args.mask, &args.read, grid, &args.image)?;
+    if args.phase {
+        image = with_smooth_phase(grid, &image.iter().map(|value| value.norm()).collect::<Vec<_>>(), seed)?;
+    }
+    let mut kspace = simulate(&image, &mask)?;
+    add_noise(&mut kspace, &mask, args.noise, seed)?;
+    output.write(&Array::of_complex(shape(grid), &kspace))?;
+    let line = format!(
+        "wrote {}: {grid}, {} points, acceleration {:.2}",
+        args.output.display(),
+        mask.points(),
+        mask.acceleration()
+    );
+    Ok(Report {
+        json: json!({ "points": mask.points(), "acceleration": mask.acceleration() }),
+        lines: vec![line],
+    })
+}
