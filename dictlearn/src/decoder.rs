@@ -16,8 +16,8 @@ const BAND: usize = 8;
 
 /// Codes every patch that touches a hole on its known pixels, and averages the overlapping fits.
 ///
-/// If some patch has no known pixel, only patches that are at least half known are used, in passes
-/// that fill each hole from its rim inwards.
+/// If some patch has no known pixel, only patches that are three quarters known are used, in
+/// passes that fill each hole from its rim inwards, and each fit stays within its patch's known values.
 #[derive(Clone, Debug)]
 pub struct PatchDecoder {
     omp: Omp,
@@ -87,7 +87,7 @@ impl PatchDecoder {
             return Err(Error::NothingKnown);
         }
         let holes: Vec<usize> = (0..height * width).filter(|&pixel| !mask.known()[pixel]).collect();
-        let least = if fewest > 0 { 1 } else { (self.side * self.side / 2).clamp(1, most) };
+        let least = if fewest > 0 { 1 } else { (self.side * (3 * self.side / 4)).clamp(1, most) };
         let (values, reached) =
             self.pass(&Damage { grid, image: &image, known: mask.known(), holes: &holes, least }, sparsities);
         let mut fills = Fills { image, holes, values, count: sparsities.len() };
@@ -209,6 +209,10 @@ impl PatchDecoder {
                     pursuit.continue_basis(s, &missing, row, &mut basis);
                 });
                 let steps = pursuit.coordinates.len();
+                // Passes feed on each other, and unbounded fits would grow from one to the next.
+                let seen = patch.iter().zip(grid.rows(known, corner).flatten()).filter(|(_, known)| **known);
+                let span = |(low, high): (f64, f64), (&value, _)| (low.min(value), high.max(value));
+                let (low, high) = if least > 1 { seen.fold((f64::MAX, f64::MIN), span) } else { (f64::MIN, f64::MAX) };
                 for (at, &entry) in missing.iter().enumerate() {
                     pursuit
                         .coordinates
@@ -218,7 +222,7 @@ impl PatchDecoder {
                     let sums = &mut sums
                         [places[grid.pixel(corner, entry as usize) - pixels.start] * stride..][..stride];
                     sums[0] += 1.0;
-                    sums[1..].iter_mut().zip(sparsities).for_each(|(sum, &k)| *sum += path[k.min(steps)]);
+                    sums[1..].iter_mut().zip(sparsities).for_each(|(sum, &k)| *sum += path[k.min(steps)].min(high).max(low));
                 }
             }
         }

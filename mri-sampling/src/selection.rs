@@ -223,7 +223,7 @@ impl<'a> Selection<'a> {
         let grid = self.candidates.grid();
         // M* knows nothing of an object's limited extent, which makes neighbouring samples alike.
         let (growth, aversion) = match self.candidates.kind {
-            Kind::Points => (0.15, 0.4),
+            Kind::Points => (0.25, 0.4),
             Kind::Lines => (0.07, 0.1),
             Kind::Other => (0.04, 0.0),
         };

@@ -8,6 +8,7 @@ use crate::commands::{code, compare, inpaint, learn, list, mri, recover, score, 
 use crate::console::{self, Report, Style};
 use crate::experiments::reproduce;
 use crate::failure::Fault;
+use crate::peers;
 
 /// Tell how good a sensing matrix is for sparse recovery, and design better ones
 #[derive(Parser)]
@@ -40,6 +41,7 @@ enum Command {
     Inpaint(inpaint::Args),
     Compare(compare::Args),
     Mri(mri::Args),
+    Peers(peers::Args),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(mstar completions bash)")]
     Completions {
@@ -67,6 +69,7 @@ impl Cli {
             Command::Inpaint(args) => inpaint::run(args, seed),
             Command::Compare(args) => compare::run(args),
             Command::Mri(args) => mri::run(args, seed),
+            Command::Peers(args) => peers::run(args),
             Command::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Self::command(), "mstar", &mut script);

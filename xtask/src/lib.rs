@@ -7,6 +7,7 @@ mod console;
 mod experiments;
 mod failure;
 mod files;
+mod peers;
 mod plot;
 
 use std::process::ExitCode;

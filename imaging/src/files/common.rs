@@ -5,7 +5,7 @@ use std::io::Cursor;
 use image::codecs::{bmp::BmpEncoder, jpeg::JpegEncoder};
 use image::{DynamicImage, ExtendedColorType, ImageDecoder, ImageFormat, ImageReader};
 
-use super::{Format, check_size, codec};
+use super::{Format, check_memory, check_size, codec};
 use crate::{Error, Image, Samples};
 
 const JPEG_QUALITY: u8 = 95;
@@ -25,6 +25,7 @@ pub(super) fn decode(bytes: &[u8], format: Format) -> Result<(Image, u8), Error>
     let mut decoder = reader.into_decoder().map_err(codec)?;
     let (width, height) = decoder.dimensions();
     let (height, width) = check_size(height, width)?;
+    check_memory(decoder.total_bytes() as usize)?;
     let orientation = decoder.orientation().map_or(1, |orientation| orientation.to_exif());
     let decoded = DynamicImage::from_decoder(decoder).map_err(codec)?;
     let channels = usize::from(decoded.color().channel_count());

@@ -99,6 +99,14 @@ fn check_size(height: u32, width: u32) -> Result<(usize, usize), Error> {
     Ok((height, width))
 }
 
+/// Refuses an image of `bytes` bytes if that much memory cannot be had, where a decoder would abort.
+fn check_memory(bytes: usize) -> Result<(), Error> {
+    let mut probe = Vec::<u8>::new();
+    let reserved = probe.try_reserve_exact(bytes);
+    std::hint::black_box(&probe);
+    reserved.map_err(|_| codec(format!("the image needs {} MB, more memory than there is", bytes >> 20)))
+}
+
 fn codec(error: impl std::fmt::Display) -> Error {
     Error::Codec(error.to_string())
 }

@@ -7,7 +7,7 @@ use tiff::ColorType;
 use tiff::decoder::{Decoder, DecodingResult, Limits};
 use tiff::tags::Tag;
 
-use super::{MAX_PIXELS, check_size, codec};
+use super::{MAX_PIXELS, check_memory, check_size, codec};
 use crate::{Error, Image, Samples};
 
 const PALETTE: u16 = 3;
@@ -48,6 +48,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<(Image, u8), Error> {
     if !matches!(bits, 1 | 2 | 4 | 8 | 16 | 32 | 64) {
         return Err(codec(format!("TIFF with {bits} bits a sample is not read; convert it to 8 or 16 bits")));
     }
+    check_memory(height * width * channels * usize::from(bits).div_ceil(8))?;
     let mut data = DecodingResult::U8(Vec::new());
     let planes = decoder.read_image_to_buffer(&mut data).map_err(codec)?.planes;
     let samples = match data {

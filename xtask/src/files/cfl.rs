@@ -21,7 +21,10 @@ pub(super) fn data_path(path: &Path) -> Option<std::path::PathBuf> {
 }
 
 pub(super) fn decode(data: &[u8], data_path: &Path) -> Result<Array> {
-    let header = decode_text(&read_bytes(&data_path.with_extension("hdr"), 1 << 20)?);
+    decode_with(data, &decode_text(&read_bytes(&data_path.with_extension("hdr"), 1 << 20)?))
+}
+
+pub(super) fn decode_with(data: &[u8], header: &str) -> Result<Array> {
     let mut lines = header.lines().skip_while(|line| line.trim_start_matches('#').trim() != "Dimensions");
     let sides = lines.nth(1).context("its .hdr file has no \"# Dimensions\" section")?;
     let shape: Result<Vec<usize>, _> = sides.split_whitespace().map(str::parse).collect();

@@ -3,6 +3,8 @@
 mod array;
 mod cfl;
 mod delimited;
+#[cfg(test)]
+mod fuzz;
 mod images;
 mod input;
 mod market;

@@ -61,9 +61,14 @@ impl Axis {
         let places =
             ((low / step).ceil() as i64..=(high / step).floor() as i64).map(|index| index as f64 * step);
         let digits = (-(1.001 * step).log10().floor()).max(0.0) as usize;
-        let label = |place: f64| format!("{place:.digits$}").replace('-', "−");
-        Scale { range: low..high, ticks: places.map(|place| (place, label(place))).collect() }
+        Scale { range: low..high, ticks: places.map(|place| (place, number_text(place, digits))).collect() }
     }
+}
+
+/// A number with a true minus sign, and none on a rounded zero.
+pub(super) fn number_text(value: f64, digits: usize) -> String {
+    let size = format!("{:.digits$}", value.abs());
+    if value < 0.0 && size.contains(|digit| ('1'..='9').contains(&digit)) { format!("−{size}") } else { size }
 }
 
 /// The least and greatest finite value, moved apart if they are equal.

@@ -5,7 +5,7 @@ use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::axis::Scale;
+use super::axis::{Scale, number_text};
 use super::page::{Area, font};
 use super::{Mark, Ramp, Series, colours};
 
@@ -144,7 +144,7 @@ pub(super) fn draw(canvas: &Canvas<'_>, series: &Series, ramp: Option<&Ramp>) ->
             for (&(x, y, value), digits) in cells.iter().filter_map(|cell| Some((cell, (*digits)?))) {
                 let ink = if shade(value).1 < 130 { &WHITE } else { &BLACK };
                 area.draw_text(
-                    &format!("{value:.digits$}").replace('-', "−"),
+                    &number_text(value, digits),
                     &font(34, HPos::Center).color(ink),
                     at(x, y),
                 )?;

@@ -154,7 +154,7 @@ fn outcome(trials: &[Trial], slices: &[Picture]) -> Result<Outcome> {
         "unconverged_reconstructions": trials.iter().map(|trial| trial.unconverged).sum::<usize>(),
     });
     let caption = format!(
-        "Haar basis pursuit from spirals. Random sets have {} to {} spirals; the mean and best PSNR are of those with {0}, as many as the greedy sets.",
+        "Haar basis pursuit from spirals. Random sets have {} to {} spirals; the mean and best PSNR are of those with {0}, as many as the greedy sets. Where both greedy rules choose the same set, the star covers the square.",
         greedy.spirals,
         drawn[drawn.len() - 1].spirals
     );

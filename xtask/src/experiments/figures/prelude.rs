@@ -14,8 +14,6 @@ pub(super) use crate::plot::{Axis, Chart, Mark, Panel, Ramp};
 pub(super) const MSTAR: usize = 0;
 pub(super) const KSVD: usize = 1;
 pub(super) const INK: usize = 2;
-/// The grey of reference lines.
-pub(super) const GUIDE: usize = 7;
 
 pub(super) const K_AXIS: &str = "Reconstruction sparsity k (atoms per patch)";
 
