@@ -18,7 +18,7 @@ pub(crate) fn scale(v: &mut [f64], factor: f64) {
 }
 
 pub(crate) fn norm_1(v: &[f64]) -> f64 {
-    v.iter().map(|x| x.abs()).sum()
+    faer::ColRef::from_slice(v).norm_l1()
 }
 
 /// Safe from overflow and underflow.

@@ -151,7 +151,7 @@ fn attempt<T: Real>(
     shift: f64,
     limit: usize,
 ) -> (Vertex, usize) {
-    let (x, _) = equations.primal(tableau, 2);
+    let (x, _) = equations.primal(tableau, if shift < SINGLE_SHIFT { 2 } else { 1 });
     tableau.set_solution(&x, shift * norm_1(&x) / tableau.basic.len() as f64);
     let pivots = tableau.optimise(limit);
     (equations.vertex(tableau), pivots)

@@ -26,6 +26,8 @@ pub(super) struct Tableau<T: Real> {
     ratios: Aligned<T>,
     pivot_row: Aligned<T>,
     costs: Aligned<T>,
+    scores: Aligned<T>,
+    backwards: bool,
     /// The reduced cost that a column must exceed to enter; infinite bars it.
     entry: Aligned<T>,
     /// The steepest column after the last sweep.
@@ -62,7 +64,7 @@ impl<T: Real> Tableau<T> {
         {
             *buffer = Aligned::zeros(height);
         }
-        for buffer in [&mut self.pivot_row, &mut self.costs, &mut self.entry] {
+        for buffer in [&mut self.pivot_row, &mut self.costs, &mut self.scores, &mut self.entry] {
             *buffer = Aligned::zeros(cols);
         }
     }
@@ -79,7 +81,7 @@ impl<T: Real> Tableau<T> {
         let rows = (0..self.body.rows).filter(|&row| may_leave(self.basic[row]));
         match rows.max_by(|&a, &b| size(a).total_cmp(&size(b))) {
             Some(row) if size(row) > 1e-9 => dispatch!(|s| self.pivot(s, row, col)),
-            _ => {}
+            _ => self.restore(col),
         }
     }
 
@@ -106,19 +108,28 @@ impl<T: Real> Tableau<T> {
         for pivots in 0..limit {
             let Some(col) = self.entering else { return pivots };
             self.gather(col);
-            let Some(row) = self.step(simd, self.costs[col]) else { return pivots };
+            let Some(row) = self.step(simd, self.costs[col]) else {
+                self.restore(col);
+                return pivots;
+            };
             self.pivot(simd, row, col);
         }
         limit
     }
 
+    /// Moves column `col` out of the body into `column`, leaving zeros.
     #[inline(always)]
     fn gather(&mut self, col: usize) {
-        let (start, stride) = self.body.column(col);
-        let entries = self.body.data[start..].iter().step_by(stride);
-        for (to, &from) in self.column[..self.body.rows].iter_mut().zip(entries) {
-            *to = from;
+        let ((start, stride), data) = (self.body.column(col), &mut *self.body.data);
+        for (row, to) in self.column[..self.body.rows].iter_mut().enumerate() {
+            *to = std::mem::take(&mut data[start + row * stride]);
         }
+    }
+
+    /// Puts the gathered column back, when there is no pivot after all.
+    fn restore(&mut self, col: usize) {
+        let (start, stride) = self.body.column(col);
+        (0..self.body.rows).for_each(|row| self.body.data[start + row * stride] = self.column[row]);
     }
 
     /// Moves the basic solution along the gathered column, and returns the row that leaves.
@@ -187,10 +198,6 @@ impl<T: Real> Tableau<T> {
             }
         }
         // With the pivot's row and column zeroed, one rank-one update writes all of the result.
-        let (start, stride) = self.body.column(col);
-        for entry in self.body.data[start..].iter_mut().step_by(stride).take(rows) {
-            *entry = T::ZERO;
-        }
         self.pivot_row[col] = inverse;
         self.column[row] = -T::ONE;
         self.sweep(simd);
@@ -200,20 +207,27 @@ impl<T: Real> Tableau<T> {
     #[inline(always)]
     fn sweep<S: Simd>(&mut self, simd: S) {
         let lanes = Pack::<T, S>::LANES;
-        let mut steepest = Argmax::new(simd);
-        for first in (0..self.body.cols).step_by(PANEL_VECTORS * lanes) {
+        // Going back and forth starts each pass on the panels that are still in the cache.
+        self.backwards = !self.backwards;
+        let panels = self.body.cols.div_ceil(PANEL_VECTORS * lanes);
+        for index in 0..panels {
+            let first = if self.backwards { panels - 1 - index } else { index } * PANEL_VECTORS * lanes;
             match (self.body.cols - first) / lanes {
-                1 => self.sweep_panel::<S, 1>(simd, first, &mut steepest),
-                2 => self.sweep_panel::<S, 2>(simd, first, &mut steepest),
-                3 => self.sweep_panel::<S, 3>(simd, first, &mut steepest),
-                _ => self.sweep_panel::<S, PANEL_VECTORS>(simd, first, &mut steepest),
+                1 => self.sweep_panel::<S, 1>(simd, first),
+                2 => self.sweep_panel::<S, 2>(simd, first),
+                3 => self.sweep_panel::<S, 3>(simd, first),
+                _ => self.sweep_panel::<S, PANEL_VECTORS>(simd, first),
             }
+        }
+        let mut steepest = Argmax::<T, S>::new(simd);
+        for &scores in Pack::<T, S>::view(&self.scores) {
+            steepest.push(Pack::new(simd, scores));
         }
         self.entering = steepest.finish().map(|(col, _)| col);
     }
 
     #[inline(always)]
-    fn sweep_panel<S: Simd, const N: usize>(&mut self, simd: S, first: usize, steepest: &mut Argmax<T, S>) {
+    fn sweep_panel<S: Simd, const N: usize>(&mut self, simd: S, first: usize) {
         let (lanes, rows) = (Pack::<T, S>::LANES, self.body.rows);
         let zero = Pack::zero(simd);
         // Pure steepest edge adds 1 to the norm. A share of the rows takes about 8% fewer pivots.
@@ -238,7 +252,7 @@ impl<T: Real> Tableau<T> {
             let at = first + k * lanes;
             let gain = (costs[k].abs() - Pack::load(simd, &self.entry, at)).max(zero);
             costs[k].store(&mut self.costs, at);
-            steepest.push(gain * gain / norms[k]);
+            (gain * gain / norms[k]).store(&mut self.scores, at);
         }
     }
 }
