@@ -212,7 +212,8 @@ impl PatchDecoder {
                 // Passes feed on each other, and unbounded fits would grow from one to the next.
                 let seen = patch.iter().zip(grid.rows(known, corner).flatten()).filter(|(_, known)| **known);
                 let span = |(low, high): (f64, f64), (&value, _)| (low.min(value), high.max(value));
-                let (low, high) = if least > 1 { seen.fold((f64::MAX, f64::MIN), span) } else { (f64::MIN, f64::MAX) };
+                let (low, high) =
+                    if least > 1 { seen.fold((f64::MAX, f64::MIN), span) } else { (f64::MIN, f64::MAX) };
                 for (at, &entry) in missing.iter().enumerate() {
                     pursuit
                         .coordinates
@@ -222,7 +223,10 @@ impl PatchDecoder {
                     let sums = &mut sums
                         [places[grid.pixel(corner, entry as usize) - pixels.start] * stride..][..stride];
                     sums[0] += 1.0;
-                    sums[1..].iter_mut().zip(sparsities).for_each(|(sum, &k)| *sum += path[k.min(steps)].min(high).max(low));
+                    sums[1..]
+                        .iter_mut()
+                        .zip(sparsities)
+                        .for_each(|(sum, &k)| *sum += path[k.min(steps)].min(high).max(low));
                 }
             }
         }

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use crate::error::{Error, require};
-use crate::{Grid, Mask, Trajectory};
+use crate::{Grid, Mask, Model, Trajectory};
 
 /// Sets of points, each acquired as a whole.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,6 +18,7 @@ pub struct Candidates {
 pub(crate) enum Kind {
     Lines,
     Points,
+    Trajectories,
     Other,
 }
 
@@ -66,7 +67,7 @@ impl Candidates {
 
     /// One candidate per path, such as a [`Spiral`](crate::Spiral)'s.
     pub fn trajectories(grid: Grid, paths: &[Trajectory]) -> Self {
-        Self::new(grid, Kind::Other, paths.iter().map(|path| path.points(grid)))
+        Self::new(grid, Kind::Trajectories, paths.iter().map(|path| path.points(grid)))
     }
 
     /// One candidate per mask.
@@ -101,6 +102,18 @@ impl Candidates {
         let mut mask = Mask::empty(self.grid);
         chosen.iter().for_each(|&index| mask.add(&self.sets[index]));
         Ok(mask)
+    }
+
+    /// The exponent of [`Weighting::Decay`](crate::Weighting::Decay) that gave the best images of
+    /// the head with candidates of this kind.
+    pub fn suggested_decay(&self, model: Model) -> f64 {
+        match (self.kind, model) {
+            (Kind::Lines, Model::Real) => 0.75,
+            (Kind::Lines, Model::Complex) => 0.6,
+            // Every spiral crosses the centre, and weights then help no more often than they harm.
+            (Kind::Trajectories, _) => 0.0,
+            _ => 0.85,
+        }
     }
 
     /// How far from the centre a candidate comes at its nearest.

@@ -17,7 +17,7 @@ const SCREENING_LIFE: usize = 3;
 #[non_exhaustive]
 pub enum Strategy {
     /// By the energy, on its new points, of the vectors that the mask misses most. That costs one
-    /// linear program a direction, however many candidates there are. Lines and points are marked
+    /// linear program a direction, however many candidates there are. Single points are marked
     /// down for sampled neighbours, and late rounds take several candidates.
     #[default]
     Screened,

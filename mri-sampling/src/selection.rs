@@ -221,11 +221,11 @@ impl<'a> Selection<'a> {
     /// Takes one round's candidates by the `energy` on their new points.
     pub(crate) fn take_by_energy(&mut self, energy: &[f64]) {
         let grid = self.candidates.grid();
-        // M* knows nothing of an object's limited extent, which makes neighbouring samples alike.
+        // M* knows nothing of an object's limited extent, which makes neighbouring points alike.
         let (growth, aversion) = match self.candidates.kind {
             Kind::Points => (0.25, 0.4),
-            Kind::Lines => (0.07, 0.1),
-            Kind::Other => (0.04, 0.0),
+            Kind::Lines => (0.07, 0.0),
+            Kind::Trajectories | Kind::Other => (0.04, 0.0),
         };
         let count = 1 + (self.chosen.len() as f64 * growth) as usize;
         let score = |selection: &Self, candidate: usize| {

@@ -117,9 +117,11 @@ impl<'a, const C: usize> Canvas<'a, C> {
     /// Writes the holes, and nothing else, into `image`.
     pub(super) fn write(&self, image: &mut Image) {
         for &pixel in &self.holes {
+            let weight =
+                |axis: usize, channel: usize| if C == 1 { 1.0 } else { 3.0 * OPPONENT[axis][channel] };
             for channel in 0..C {
-                let weight = |axis: usize| if C == 1 { 1.0 } else { 3.0 * OPPONENT[axis][channel] };
-                let value: f64 = (0..C).map(|axis| weight(axis) * f64::from(self.planes[axis][pixel])).sum();
+                let value: f64 =
+                    (0..C).map(|axis| weight(axis, channel) * f64::from(self.planes[axis][pixel])).sum();
                 image.set(
                     pixel,
                     self.first_channel + channel,

@@ -164,7 +164,8 @@ impl<'a> Inpainter<'a> {
             (self.progress)(channel, image.colours());
             let plane = decoder.inpaint(&image.plane(channel), mask, &[sparsity])?.filled(0);
             let known = plane.values().iter().zip(mask.known()).filter(|(_, known)| **known);
-            let (low, high) = known.fold((f64::MAX, f64::MIN), |(low, high), (&v, _)| (low.min(v), high.max(v)));
+            let (low, high) =
+                known.fold((f64::MAX, f64::MIN), |(low, high), (&v, _)| (low.min(v), high.max(v)));
             (0..mask.known().len())
                 .filter(|&pixel| !mask.known()[pixel])
                 .for_each(|pixel| image.set(pixel, channel, plane.values()[pixel].clamp(low, high)));

@@ -12,10 +12,17 @@ fn floats(bytes: &[u8]) -> Vec<f64> {
 #[test]
 fn kspace_matches_barts_fft_byte_layout_included() {
     let sandbox = sandbox();
-    ["cfl", "hdr"].iter().for_each(|kind| sandbox.copy(data(&format!("fourier/bart_image.{kind}")), &format!("image.{kind}")));
+    ["cfl", "hdr"]
+        .iter()
+        .for_each(|kind| sandbox.copy(data(&format!("fourier/bart_image.{kind}")), &format!("image.{kind}")));
     write_npy(sandbox.path("all.npy"), &[6, 5], [true; 30]);
     sandbox.run("mri simulate image --mask all.npy -o k.cfl");
-    assert!(distance(&floats(&sandbox.read("k.cfl")), &floats(&std::fs::read(data("fourier/bart_kspace.cfl")).unwrap())) < 1e-5);
+    assert!(
+        distance(
+            &floats(&sandbox.read("k.cfl")),
+            &floats(&std::fs::read(data("fourier/bart_kspace.cfl")).unwrap())
+        ) < 1e-5
+    );
     assert_eq!(sandbox.text("k.hdr"), "# Dimensions\n6 5 \n");
 }
 
@@ -25,9 +32,15 @@ fn a_design_goes_through_simulation_to_an_image() {
     let slice = read_image(bundled("mri/brain_axial.png")).grey().resized(45, 54);
     write_npy(sandbox.path("slice.npy"), &[45, 54], slice.values().iter().copied());
     let design = sandbox.run("mri design --size 45x54 --family lines --acceleration 3 --centre 3 --order order.csv --picture curve.svg -o mask.png");
-    assert_eq!((&design["points"], &design["acceleration"], &design["model"]), (&810.into(), &3.0.into(), &"real".into()));
-    assert!(sandbox.text("order.csv").starts_with("22\n21\n23\n") && sandbox.text("curve.svg").contains("Points acquired"));
-    let score = sandbox.run("mri score mask.png --weighting 0.85 --samples 8");
+    assert_eq!(
+        (&design["points"], &design["acceleration"], &design["model"]),
+        (&810.into(), &3.0.into(), &"real".into())
+    );
+    assert!(
+        sandbox.text("order.csv").starts_with("22\n21\n23\n")
+            && sandbox.text("curve.svg").contains("Points acquired")
+    );
+    let score = sandbox.run("mri score mask.png --weighting 0.75 --samples 8");
     assert_eq!((&score["mstar"], &score["rank"]), (&design["mstar"], &design["rank"]));
 
     sandbox.run("mri simulate slice.npy --mask mask.png -o k.npy");
@@ -35,7 +48,8 @@ fn a_design_goes_through_simulation_to_an_image() {
         sandbox.run(&format!("mri reconstruct k.npy {options} -o out.npy"));
         number(&sandbox.run("compare slice.npy out.npy --range 255")["psnr"])
     };
-    let (real, exact, complex) = (quality("--real --noise 0"), quality("--real --exact --mask mask.png"), quality(""));
+    let (real, exact, complex) =
+        (quality("--real --noise 0"), quality("--real --exact --mask mask.png"), quality(""));
     assert!(real > 26.0 && real > exact && exact > complex, "{real} {exact} {complex}");
 }
 
@@ -44,11 +58,17 @@ fn own_candidates_and_spiral_limits_narrow_the_choice() {
     let sandbox = sandbox();
     // Candidate 0 is empty, and 1 and 2 are the same.
     write_npy(sandbox.path("stack.npy"), &[4, 8, 6], (0..192).map(|i| [99, 4, 4, 2][i / 48] == i % 48 / 6));
-    let chosen = sandbox.run("mri design --size 8x6 --candidates stack.npy --count 2 -o mask.npy")["chosen"].take();
+    let chosen =
+        sandbox.run("mri design --size 8x6 --candidates stack.npy --count 2 -o mask.npy")["chosen"].take();
     assert_eq!(chosen, serde_json::json!([1, 3]));
-    let limited = sandbox.run("mri design --size 32x32 --family spirals --count 3 --max-speed 1.4 -o mask.npy")["chosen"].take();
+    let limited = sandbox
+        .run("mri design --size 32x32 --family spirals --count 3 --max-speed 1.4 -o mask.npy")["chosen"]
+        .take();
     assert!(limited.as_array().unwrap().iter().all(|index| number(index) % 16.0 < 2.0), "{limited}");
-    sandbox.refuses("mri design --size 32x32 --family spirals --count 3 --max-slew 0.001 -o x.npy", &["no spiral", "--max-slew"]);
+    sandbox.refuses(
+        "mri design --size 32x32 --family spirals --count 3 --max-slew 0.001 -o x.npy",
+        &["no spiral", "--max-slew"],
+    );
     sandbox.refuses("mri design --size 32x32 --family lines --count 33 -o x.npy", &["33", "1 to 32"]);
 }
 

@@ -131,7 +131,7 @@ fn at_scale(mut values: Table, scale: Scale) -> Table {
 }
 
 fn read_config(path: &Path) -> Result<Table> {
-    let text = decode_text(&read_bytes(path, MAX_CONFIG_BYTES)?).replace("\r\n", "\n").replace('\r', "\n");
+    let text = decode_text(&read_bytes(path, MAX_CONFIG_BYTES)?);
     text.parse().map_err(|error: toml::de::Error| {
         let line = error.span().map_or(0, |span| {
             text.as_bytes()[..span.start.min(text.len())].iter().filter(|&&byte| byte == b'\n').count()

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 use mri_sampling::{Budget, Candidates, Design, Designer, Grid, Strategy};
 
 use super::data::{grid, mask_picture, write_mask};
-use super::family::{FamilyOptions, WEIGHTING};
+use super::family::FamilyOptions;
 use super::options::{CriterionOptions, Judge, SolverOptions};
 use crate::commands::{positive, up_to};
 use crate::console::{Bar, Report, counted, warn};
@@ -92,7 +92,8 @@ pub(super) fn run(args: Args, seed: u64) -> Result<Report> {
     );
     args.picture.as_deref().map(check_picture).transpose()?;
     let (candidates, numbers) = args.family.candidates(args.size, &args.read)?;
-    let judge = args.criterion.judge(args.size, (WEIGHTING, 8), &args.solver, &args.read, seed)?;
+    let decay = candidates.suggested_decay(args.criterion.model.model());
+    let judge = args.criterion.judge(args.size, (decay, 8), &args.solver, &args.read, seed)?;
 
     let strategy = [Strategy::Screened, Strategy::Exhaustive, Strategy::Count][args.strategy as usize];
     let designer = Designer::new(judge.criterion.clone()).strategy(strategy).centre(args.centre).seed(seed);

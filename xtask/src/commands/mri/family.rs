@@ -9,9 +9,6 @@ use crate::commands::{positive, up_to};
 use crate::console::note;
 use crate::files::{ReadOptions, read_array};
 
-/// The weighting exponent that gave the best reconstructions.
-pub(crate) const WEIGHTING: f64 = 0.85;
-
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Family {
     /// The paper's 48 spirals, scaled to reach the edge

@@ -54,5 +54,5 @@ pub(crate) const TARGETS: &[Target] = targets! {
     table1 Paper "Time to learn a dictionary"
     proxy Paper "Measured recovery against M* and against coherence"
     ablation Paper "Which part of the M* learner helps"
-    sampling Paper "MRI quality against acceleration, by kind of mask"
+    sampling Quick "MRI quality against acceleration, by kind of mask"
 };

@@ -13,7 +13,6 @@ use super::prelude::*;
 struct Study {
     slices: Vec<Picture>,
     accelerations: Vec<f64>,
-    weighting: f64,
     baselines: [(&'static str, Baseline); 5],
     centre_share: f64,
     draws: usize,
@@ -33,7 +32,6 @@ pub(super) fn prepare(setup: &Setup<'_>) -> Result<Plan> {
     let study = Study {
         slices: setup.pictures("slices", Shelf::Slices)?,
         accelerations: setup.numbers("accelerations", 2.0..=side as f64)?,
-        weighting: setup.number("weighting", 0.0..=4.0)?,
         centre_share: setup.number("centre_share", 0.0..=1.0)?,
         draws: setup.count("draws", 2..=1000)?,
         noise: setup.number("noise", 0.0..=255.0)?,
@@ -105,7 +103,7 @@ impl Study {
             .map(|factor| (candidates.count() as f64 / factor).round() as usize)
             .collect();
         let (most, mut arms) = (counts.iter().copied().max().unwrap_or(1), Vec::new());
-        for (label, weighting) in [("weighted M*", self.weighting), ("plain M*", 0.0)] {
+        for (label, weighting) in [("weighted M*", candidates.suggested_decay(model)), ("plain M*", 0.0)] {
             let job = json!({ "design": family, "model": name, "size": candidates.grid().height(), "count": most, "weighting": weighting, "seed": self.seed });
             let chosen: Vec<usize> = store.get(&job, || {
                 let (designer, bar) = (
