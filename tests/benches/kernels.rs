@@ -9,15 +9,25 @@ use mstar_core::{ensembles, random};
 use tests::{photograph, text_mask};
 
 fn patches(masked: bool) -> Signals {
-    Signals::patches(&Image::from(&photograph("courtyard", 300)), masked.then(|| text_mask(300)).as_ref(), 8, 19_200, 0).unwrap()
+    Signals::patches(
+        &Image::from(&photograph("courtyard", 300)),
+        masked.then(|| text_mask(300)).as_ref(),
+        8,
+        19_200,
+        0,
+    )
+    .unwrap()
 }
 
 fn linear_program(criterion: &mut Criterion) {
     for (rows, cols) in [(64, 128), (64, 256), (100, 200)] {
-        let (problem, mut workspace) = (Chebyshev::new(ensembles::gaussian(rows, cols, 0).as_ref()).unwrap(), Workspace::new());
+        let (problem, mut workspace) =
+            (Chebyshev::new(ensembles::gaussian(rows, cols, 0).as_ref()).unwrap(), Workspace::new());
         let directions: Vec<Vec<f64>> = (0..64).map(|index| random::direction(0, index, cols)).collect();
         let mut directions = directions.iter().cycle();
-        criterion.bench_function(&format!("width {rows}x{cols}"), |b| b.iter(|| problem.solve_with(directions.next().unwrap(), &mut workspace)));
+        criterion.bench_function(&format!("width {rows}x{cols}"), |b| {
+            b.iter(|| problem.solve_with(directions.next().unwrap(), &mut workspace))
+        });
     }
 }
 

@@ -38,10 +38,13 @@ pub fn text_mask(side: usize) -> Mask {
 /// The shape and row-major values of a `.npy` file, read by `npyz` and not by the program.
 pub fn read_npy<T: Deserialize + Copy>(path: impl AsRef<Path>) -> (Vec<usize>, Vec<T>) {
     let file = NpyFile::new(std::fs::File::open(path).unwrap()).unwrap();
-    let (shape, order): (Vec<usize>, _) = (file.shape().iter().map(|&side| side as usize).collect(), file.order());
+    let (shape, order): (Vec<usize>, _) =
+        (file.shape().iter().map(|&side| side as usize).collect(), file.order());
     let values: Vec<T> = file.into_vec().unwrap();
     match (order, &shape[..]) {
-        (Order::Fortran, &[rows, cols]) => (shape, (0..rows * cols).map(|i| values[i % cols * rows + i / cols]).collect()),
+        (Order::Fortran, &[rows, cols]) => {
+            (shape, (0..rows * cols).map(|i| values[i % cols * rows + i / cols]).collect())
+        }
         _ => (shape, values),
     }
 }
@@ -51,9 +54,18 @@ pub fn read_matrix<T: Deserialize + Copy>(path: impl AsRef<Path>) -> Mat<T> {
     Mat::from_fn(shape[0], shape[1], |row, col| values[row * shape[1] + col])
 }
 
-pub fn write_npy<T: npyz::AutoSerialize>(path: impl AsRef<Path>, shape: &[u64], values: impl IntoIterator<Item = T>) {
+pub fn write_npy<T: npyz::AutoSerialize>(
+    path: impl AsRef<Path>,
+    shape: &[u64],
+    values: impl IntoIterator<Item = T>,
+) {
     let file = std::fs::File::create(path).unwrap();
-    let mut writer = npyz::WriteOptions::new().default_dtype().shape(shape).writer(std::io::BufWriter::new(file)).begin_nd().unwrap();
+    let mut writer = npyz::WriteOptions::new()
+        .default_dtype()
+        .shape(shape)
+        .writer(std::io::BufWriter::new(file))
+        .begin_nd()
+        .unwrap();
     writer.extend(values).unwrap();
     writer.finish().unwrap();
 }
@@ -71,14 +83,17 @@ pub struct WidthCase {
 }
 
 pub fn width_cases() -> Vec<WidthCase> {
-    let files = std::fs::read_dir(data("width")).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    let files = std::fs::read_dir(data("width"))
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap());
     let case = |name: String| WidthCase {
         matrix: read_matrix(data(&format!("width/{name}.matrix.npy"))),
         directions: rows(read_matrix(data(&format!("width/{name}.directions.npy"))).as_ref()),
         values: read_npy(data(&format!("width/{name}.values.npy"))).1,
         name,
     };
-    let cases: Vec<WidthCase> = files.filter_map(|file| file.strip_suffix(".matrix.npy").map(str::to_owned)).map(case).collect();
+    let cases: Vec<WidthCase> =
+        files.filter_map(|file| file.strip_suffix(".matrix.npy").map(str::to_owned)).map(case).collect();
     assert_eq!(cases.len(), 13);
     cases
 }
@@ -99,7 +114,10 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
 /// The largest difference between two vectors; infinite if either has a NaN.
 pub fn distance(a: &[f64], b: &[f64]) -> f64 {
     assert_eq!(a.len(), b.len());
-    a.iter().zip(b).map(|(a, b)| if (a - b).is_nan() { f64::INFINITY } else { (a - b).abs() }).fold(0.0, f64::max)
+    a.iter()
+        .zip(b)
+        .map(|(a, b)| if (a - b).is_nan() { f64::INFINITY } else { (a - b).abs() })
+        .fold(0.0, f64::max)
 }
 
 #[track_caller]

@@ -40,17 +40,26 @@ impl Sandbox {
     }
 
     pub fn write_matrix(&self, name: &str, matrix: MatRef<'_, f64>) {
-        crate::write_npy(self.path(name), &[matrix.nrows() as u64, matrix.ncols() as u64], crate::rows(matrix).concat());
+        crate::write_npy(
+            self.path(name),
+            &[matrix.nrows() as u64, matrix.ncols() as u64],
+            crate::rows(matrix).concat(),
+        );
     }
 
     pub fn write_image(&self, name: &str, image: &Image) {
-        self.write(name, imaging::files::encode(image, Format::from_extension(name.rsplit('.').next().unwrap()).unwrap()).unwrap());
+        self.write(
+            name,
+            imaging::files::encode(image, Format::from_extension(name.rsplit('.').next().unwrap()).unwrap())
+                .unwrap(),
+        );
     }
 
     /// The names in a folder, in order.
     pub fn names(&self, folder: &str) -> Vec<String> {
         let entries = std::fs::read_dir(self.path(folder)).into_iter().flatten();
-        let mut names: Vec<String> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        let mut names: Vec<String> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
         names.sort();
         names
     }
@@ -64,7 +73,11 @@ impl Sandbox {
 
     /// Runs `script` in a shell, in which `$0` is the program.
     pub fn shell(&self, script: &str) -> Output {
-        Command::new("sh").args(["-c", script, self.program]).current_dir(self.folder.path()).output().unwrap()
+        Command::new("sh")
+            .args(["-c", script, self.program])
+            .current_dir(self.folder.path())
+            .output()
+            .unwrap()
     }
 
     /// The JSON and the standard error of a run that must succeed.

@@ -13,7 +13,9 @@ fn decoder() -> PatchDecoder {
 fn inpaint(preset: Preset, image: &Image, mask: &Mask) -> Image {
     let dictionary = bundled_dictionary();
     let inpainter = Inpainter::new().preset(preset);
-    if preset == Preset::Best { inpainter } else { inpainter.dictionary(dictionary.as_ref()) }.inpaint(image, mask).unwrap()
+    if preset == Preset::Best { inpainter } else { inpainter.dictionary(dictionary.as_ref()) }
+        .inpaint(image, mask)
+        .unwrap()
 }
 
 #[test]
@@ -21,14 +23,22 @@ fn the_decoder_averages_the_masked_codes_of_all_patches() {
     let (plane, mask, d) = (photograph("camera", 40), text_mask(40), bundled_dictionary());
     let grid = PatchGrid::new((40, 40), 8).unwrap();
     let entry = |i, j| grid.pixel(grid.corner(j), i);
-    let values = faer::Mat::from_fn(64, grid.count(), |i, j| if mask.known()[entry(i, j)] { plane.values()[entry(i, j)] } else { f64::NAN });
+    let values = faer::Mat::from_fn(64, grid.count(), |i, j| {
+        if mask.known()[entry(i, j)] { plane.values()[entry(i, j)] } else { f64::NAN }
+    });
     let fills = decoder().inpaint(&plane, &mask, &[3, 9]).unwrap();
     for (index, sparsity) in [3, 9].into_iter().enumerate() {
-        let fit = &d * Omp::new(d.as_ref()).unwrap().code(&Signals::with_gaps(values.as_ref()).unwrap(), sparsity).unwrap().to_matrix();
+        let fit = &d
+            * Omp::new(d.as_ref())
+                .unwrap()
+                .code(&Signals::with_gaps(values.as_ref()).unwrap(), sparsity)
+                .unwrap()
+                .to_matrix();
         let mut averager = Averager::new(grid);
         (0..grid.count()).for_each(|j| averager.add(grid.corner(j), fit.col_as_slice(j)));
         let mean = averager.finish();
-        let expected: Vec<f64> = (0..1600).map(|pixel| if mask.known()[pixel] { &plane } else { &mean }.values()[pixel]).collect();
+        let expected: Vec<f64> =
+            (0..1600).map(|pixel| if mask.known()[pixel] { &plane } else { &mean }.values()[pixel]).collect();
         assert!(mask.holes() > 100 && distance(fills.image(index).unwrap().values(), &expected) < 1e-7);
     }
 }
@@ -37,27 +47,41 @@ fn the_decoder_averages_the_masked_codes_of_all_patches() {
 fn compression_with_every_atom_is_exact_at_any_size() {
     let plane = photograph("camera", 29);
     let results = decoder().compress(&plane, &[2, 64]).unwrap();
-    assert!(distance(results[0].values(), plane.values()) > 1.0 && distance(results[1].values(), plane.values()) < 1e-6);
+    assert!(
+        distance(results[0].values(), plane.values()) > 1.0
+            && distance(results[1].values(), plane.values()) < 1e-6
+    );
 }
 
 #[test]
 fn each_stage_earns_its_time() {
     let (truth, mask) = (photograph("brick", 128), text_mask(128));
-    let [best, fast, _] = PRESETS.map(|preset| psnr(&truth, &inpaint(preset, &Image::from(&truth), &mask).grey(), 255.0).unwrap());
+    let [best, fast, _] = PRESETS
+        .map(|preset| psnr(&truth, &inpaint(preset, &Image::from(&truth), &mask).grey(), 255.0).unwrap());
     assert!(best > fast + 1.0 && fast > 36.0, "{best} and {fast}");
 }
 
 #[test]
 fn known_pixels_keep_their_bits_and_hidden_ones_have_no_effect() {
-    let (planes, mask) = (["camera", "bee", "citrus", "room"].map(|name| photograph(name, 48)), text_mask(48));
-    for (preset, channels) in PRESETS.into_iter().flat_map(|preset| (1..=4).map(move |channels| (preset, channels))) {
+    let (planes, mask) =
+        (["camera", "bee", "citrus", "room"].map(|name| photograph(name, 48)), text_mask(48));
+    for (preset, channels) in
+        PRESETS.into_iter().flat_map(|preset| (1..=4).map(move |channels| (preset, channels)))
+    {
         let image = |hidden: f64| {
-            let value = |i: usize| if mask.known()[i / channels] { planes[i % channels].values()[i / channels] / 7.0 } else { hidden };
+            let value = |i: usize| {
+                if mask.known()[i / channels] {
+                    planes[i % channels].values()[i / channels] / 7.0
+                } else {
+                    hidden
+                }
+            };
             Image::new(48, 48, channels, Samples::F64((0..48 * 48 * channels).map(value).collect())).unwrap()
         };
         let (input, filled) = (image(0.0), on_threads(1, || inpaint(preset, &image(0.0), &mask)));
         assert_eq!(filled, on_threads(3, || inpaint(preset, &image(f64::NAN), &mask)));
-        assert!((0..48 * 48 * channels).all(|i| !mask.known()[i / channels] || filled.get(i / channels, i % channels) == input.get(i / channels, i % channels)));
+        assert!((0..48 * 48 * channels).all(|i| !mask.known()[i / channels]
+            || filled.get(i / channels, i % channels) == input.get(i / channels, i % channels)));
     }
 }
 
@@ -90,9 +114,15 @@ fn most_pixels_may_be_missing() {
 #[test]
 fn any_size_works_down_to_one_known_pixel() {
     for (height, width) in [(1, 2), (3, 50), (8, 8), (9, 41), (45, 33)] {
-        let (flat, mask) = (Plane::from_fn(height, width, |_, _| 42.0), Mask::from_fn(height, width, |row, col| row + col == 0));
+        let (flat, mask) = (
+            Plane::from_fn(height, width, |_, _| 42.0),
+            Mask::from_fn(height, width, |row, col| row + col == 0),
+        );
         for preset in if height < 8 { &PRESETS[..2] } else { &PRESETS[..] } {
-            assert!(distance(inpaint(*preset, &Image::from(&flat), &mask).grey().values(), flat.values()) < 1e-6, "{height}×{width} {preset:?}");
+            assert!(
+                distance(inpaint(*preset, &Image::from(&flat), &mask).grey().values(), flat.values()) < 1e-6,
+                "{height}×{width} {preset:?}"
+            );
         }
     }
 }
@@ -100,6 +130,11 @@ fn any_size_works_down_to_one_known_pixel() {
 #[test]
 fn impossible_masks_are_errors() {
     let image = Image::from(&photograph("camera", 20));
-    assert_eq!(Inpainter::new().inpaint(&image, &Mask::from_fn(20, 20, |_, _| false)), Err(Error::NothingKnown));
-    assert!(Inpainter::new().inpaint(&image, &text_mask(21)).unwrap_err().to_string().contains("20×20 and 21×21"));
+    assert_eq!(
+        Inpainter::new().inpaint(&image, &Mask::from_fn(20, 20, |_, _| false)),
+        Err(Error::NothingKnown)
+    );
+    assert!(
+        Inpainter::new().inpaint(&image, &text_mask(21)).unwrap_err().to_string().contains("20×20 and 21×21")
+    );
 }

@@ -16,7 +16,12 @@ fn brief() -> Alternation {
 }
 
 fn methods() -> [Method; 4] {
-    [Method::KSvd, Method::InkSvd(0.8), Method::Mstar(Penalty::Relative(5e-3), brief()), Method::DirectMstar(StiefelSgd::new(10, 0.01))]
+    [
+        Method::KSvd,
+        Method::InkSvd(0.8),
+        Method::Mstar(Penalty::Relative(5e-3), brief()),
+        Method::DirectMstar(StiefelSgd::new(10, 0.01)),
+    ]
 }
 
 fn small(method: Method) -> Learner {
@@ -33,14 +38,24 @@ fn descent_from_a_coherent_matrix_lowers_mstar_and_stays_orthonormal() {
     let f = Alternation::new().sgd(StiefelSgd::new(1500, 0.02)).ratio(0.0).descend(a.as_ref(), 0).unwrap();
     assert!((f.transpose() * &f - Mat::<f64>::identity(28, 28)).norm_max() < 1e-13);
     let complement = f.qr().compute_Q().get(.., 28..).transpose().to_owned();
-    assert!(mstar(&complement) < 0.5 * (mstar(&a) + mstar_core::gaussian::mstar(16, 44).unwrap()), "{} against {}", mstar(&complement), mstar(&a));
+    assert!(
+        mstar(&complement) < 0.5 * (mstar(&a) + mstar_core::gaussian::mstar(16, 44).unwrap()),
+        "{} against {}",
+        mstar(&complement),
+        mstar(&a)
+    );
 }
 
 #[test]
 fn a_step_is_the_tangent_projection_and_the_qr_retraction() {
     let (f, d) = (ensembles::gaussian(9, 4, 0).qr().compute_thin_Q(), ensembles::gaussian(9, 4, 1));
     for size in [0.3, 1e4] {
-        let stepped = StiefelSgd::new(1, size).minimise(f.clone(), &mut |_, _, mut out| Ok(out.copy_from(&d))).unwrap();
+        let stepped = StiefelSgd::new(1, size)
+            .minimise(f.clone(), &mut |_, _, mut out| {
+                out.copy_from(&d);
+                Ok(())
+            })
+            .unwrap();
         let qr = (&f - size * (&d - 0.5 * &f * (f.transpose() * &d + d.transpose() * &f))).qr();
         let expected = Mat::from_fn(9, 4, |i, j| qr.compute_thin_Q()[(i, j)] * qr.R()[(j, j)].signum());
         assert!((stepped - expected).norm_max() < 1e-12);
@@ -57,12 +72,19 @@ fn the_ratio_holds_f_near_the_null_space() {
 #[test]
 fn the_dictionary_step_is_the_closed_form() {
     let (y, mu) = (ensembles::gaussian(6, 200, 0), 30.0);
-    let learner = Learner::new(Method::Mstar(Penalty::Absolute(mu), brief())).atoms(10).sparsity(2).constant_atom(false);
+    let learner = Learner::new(Method::Mstar(Penalty::Absolute(mu), brief()))
+        .atoms(10)
+        .sparsity(2)
+        .constant_atom(false);
     let signals = Signals::new(y.as_ref()).unwrap();
     let start = learner.iterations(0).fit(&signals).unwrap().dictionary;
     let x = Omp::new(start.as_ref()).unwrap().code(&signals, 2).unwrap().to_matrix();
     let f = start.transpose().qr().compute_Q().get(.., 6..).to_owned();
-    let solved = (&x * x.transpose() + mu * &f * f.transpose()).partial_piv_lu().solve(&x * y.transpose()).transpose().to_owned();
+    let solved = (&x * x.transpose() + mu * &f * f.transpose())
+        .partial_piv_lu()
+        .solve(&x * y.transpose())
+        .transpose()
+        .to_owned();
     let longest = solved.col_iter().map(|atom| atom.norm_l2()).fold(0.0, f64::max);
     assert!((learner.iterations(1).fit(&signals).unwrap().dictionary - solved / longest).norm_max() < 1e-7);
 }
@@ -74,13 +96,24 @@ fn ksvd_finds_planted_atoms_with_and_without_holes() {
     let mut codes = Mat::zeros(30, 3000);
     for signal in 0..3000 {
         let mut stream = random::stream(0, "planted", signal);
-        random::choose(&mut stream, 30, 2).into_iter().zip(random::normals(&mut stream, 2)).for_each(|(atom, x)| codes[(atom, signal)] = x);
+        random::choose(&mut stream, 30, 2)
+            .into_iter()
+            .zip(random::normals(&mut stream, 2))
+            .for_each(|(atom, x)| codes[(atom, signal)] = x);
     }
     let (y, draws) = (&truth * codes, ensembles::gaussian(20, 3000, 6));
     for cut in [f64::NEG_INFINITY, -0.8] {
-        let signals = Signals::masked(y.as_ref(), Mat::from_fn(20, 3000, |i, j| draws[(i, j)] > cut).as_ref()).unwrap();
-        let learned = Learner::new(Method::KSvd).atoms(30).sparsity(2).iterations(30).constant_atom(false).fit(&signals).unwrap();
-        let found = (truth.transpose() * learned.dictionary).row_iter().filter(|row| row.norm_max() > 0.99).count();
+        let signals =
+            Signals::masked(y.as_ref(), Mat::from_fn(20, 3000, |i, j| draws[(i, j)] > cut).as_ref()).unwrap();
+        let learned = Learner::new(Method::KSvd)
+            .atoms(30)
+            .sparsity(2)
+            .iterations(30)
+            .constant_atom(false)
+            .fit(&signals)
+            .unwrap();
+        let found =
+            (truth.transpose() * learned.dictionary).row_iter().filter(|row| row.norm_max() > 0.99).count();
         assert!(found >= 22, "{found} of 30");
     }
 }
@@ -92,8 +125,15 @@ fn every_learner_lowers_the_loss_with_the_same_bits_on_any_threads() {
         let fit = |threads, seed| on_threads(threads, || small(method).seed(seed).fit(&signals).unwrap());
         let learned = fit(1, 0);
         assert!(learned.losses[8] < 0.5 * learned.losses[0], "{method:?}: {:?}", learned.losses);
-        assert_close(learned.dictionary.col_iter().map(|atom| atom.norm_l2()).fold(0.0, f64::max), 1.0, 1e-12);
-        assert!(learned.dictionary.col(31).iter().all(|&value| value == learned.dictionary[(0, 31)]), "{method:?}");
+        assert_close(
+            learned.dictionary.col_iter().map(|atom| atom.norm_l2()).fold(0.0, f64::max),
+            1.0,
+            1e-12,
+        );
+        assert!(
+            learned.dictionary.col(31).iter().all(|&value| value == learned.dictionary[(0, 31)]),
+            "{method:?}"
+        );
         assert_eq!(learned, fit(3, 0));
         assert_ne!(learned, fit(1, 1));
     }
@@ -102,7 +142,8 @@ fn every_learner_lowers_the_loss_with_the_same_bits_on_any_threads() {
 #[test]
 fn the_penalty_lowers_mstar_and_ink_svd_keeps_its_bound() {
     let signals = patches(&photograph("courtyard", 96), true);
-    let [plain, ink, penalised, _] = methods().map(|method| small(method).iterations(20).fit(&signals).unwrap().dictionary);
+    let [plain, ink, penalised, _] =
+        methods().map(|method| small(method).iterations(20).fit(&signals).unwrap().dictionary);
     assert!(mstar(&penalised) < mstar(&plain) - 0.015, "{} against {}", mstar(&penalised), mstar(&plain));
     assert!(coherence(ink.as_ref()) < 0.8001 && coherence(plain.as_ref()) > 0.85);
 }
@@ -110,9 +151,14 @@ fn the_penalty_lowers_mstar_and_ink_svd_keeps_its_bound() {
 #[test]
 fn hidden_pixels_and_the_scale_never_reach_a_learner() {
     let (plane, mask) = (photograph("camera", 96), text_mask(96));
-    let other = Plane::from_fn(96, 96, |row, col| if mask.known()[row * 96 + col] { 257.0 * plane[(row, col)] } else { f64::NAN });
+    let other = Plane::from_fn(96, 96, |row, col| {
+        if mask.known()[row * 96 + col] { 257.0 * plane[(row, col)] } else { f64::NAN }
+    });
     for method in methods() {
-        assert_eq!(small(method).fit(&patches(&plane, true)).unwrap().dictionary, small(method).fit(&patches(&other, true)).unwrap().dictionary);
+        assert_eq!(
+            small(method).fit(&patches(&plane, true)).unwrap().dictionary,
+            small(method).fit(&patches(&other, true)).unwrap().dictionary
+        );
     }
 }
 
@@ -120,22 +166,41 @@ fn hidden_pixels_and_the_scale_never_reach_a_learner() {
 fn unused_atoms_are_replaced_unless_the_plain_algorithm_is_asked_for() {
     let signals = patches(&photograph("camera", 96), false);
     let constant_atoms = |replace| {
-        let learned = small(Method::KSvd).start(Start::Constant).replace_unused(replace).fit(&signals).unwrap();
+        let learned =
+            small(Method::KSvd).start(Start::Constant).replace_unused(replace).fit(&signals).unwrap();
         learned.dictionary.col_iter().filter(|atom| atom.sum().abs() > 3.999_999).count()
     };
     assert!(constant_atoms(true) <= 2 && constant_atoms(false) > 15);
     for method in methods() {
         let flat = Signals::new(Mat::zeros(16, 50).as_ref()).unwrap();
         for (signals, start) in [(&signals, Start::Constant), (&flat, Start::Gaussian)] {
-            assert!(small(method).start(start).replace_unused(false).fit(signals).unwrap().dictionary.is_all_finite(), "{method:?}");
+            assert!(
+                small(method)
+                    .start(start)
+                    .replace_unused(false)
+                    .fit(signals)
+                    .unwrap()
+                    .dictionary
+                    .is_all_finite(),
+                "{method:?}"
+            );
         }
     }
 }
 
 #[test]
 fn decorrelation_opens_pairs_about_their_bisector_and_holds_an_atom() {
-    let at = |degrees: [f64; 2]| Mat::from_fn(2, 2, |i, j| if i == 0 { degrees[j].to_radians().cos() } else { degrees[j].to_radians().sin() });
-    for (start, held, expected) in [([40.0, 50.0], None, [15.0, 75.0]), ([40.0, 230.0], None, [15.0, 255.0]), ([40.0, 50.0], Some(1), [-10.0, 50.0])] {
+    let at =
+        |degrees: [f64; 2]| {
+            Mat::from_fn(2, 2, |i, j| {
+                if i == 0 { degrees[j].to_radians().cos() } else { degrees[j].to_radians().sin() }
+            })
+        };
+    for (start, held, expected) in [
+        ([40.0, 50.0], None, [15.0, 75.0]),
+        ([40.0, 230.0], None, [15.0, 255.0]),
+        ([40.0, 50.0], Some(1), [-10.0, 50.0]),
+    ] {
         let mut d = at(start);
         decorrelate(&mut d, 0.5, held).unwrap();
         assert!((d - at(expected)).norm_max() < 1e-12, "{start:?}");
@@ -149,7 +214,12 @@ fn decorrelation_opens_pairs_about_their_bisector_and_holds_an_atom() {
 fn impossible_settings_are_errors() {
     let signals = patches(&photograph("camera", 96), false);
     let nan = Method::Mstar(Penalty::Absolute(f64::NAN), brief());
-    for learner in [small(nan), small(Method::mstar()).atoms(16), small(Method::InkSvd(0.0)), small(Method::KSvd).sparsity(0)] {
+    for learner in [
+        small(nan),
+        small(Method::mstar()).atoms(16),
+        small(Method::InkSvd(0.0)),
+        small(Method::KSvd).sparsity(0),
+    ] {
         assert!(matches!(learner.fit(&signals), Err(Error::Setting { .. })));
     }
 }

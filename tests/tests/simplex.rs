@@ -31,7 +31,11 @@ fn width(a: &Mat<f64>, g: &[f64]) -> f64 {
 
 /// The largest |(Ax − b)ᵢ| relative to row i.
 fn misfit(a: &Mat<f64>, x: &[f64], b: &[f64]) -> f64 {
-    rows(a.as_ref()).iter().zip(b).map(|(row, b)| (dot(row, x) - b).abs() / col(row).norm_max().max(1e-300)).fold(0.0, f64::max)
+    rows(a.as_ref())
+        .iter()
+        .zip(b)
+        .map(|(row, b)| (dot(row, x) - b).abs() / col(row).norm_max().max(1e-300))
+        .fold(0.0, f64::max)
 }
 
 #[test]
@@ -107,10 +111,12 @@ fn small_entries_beside_large_ones_are_recovered_exactly() {
 
 #[test]
 fn inconsistent_measurements_are_infeasible_with_their_residual() {
-    let solution = BasisPursuit::new(mat![[1.0, 1.0], [1.0, 1.0]].as_ref()).unwrap().solve(&[1.0, 3.0]).unwrap();
+    let solution =
+        BasisPursuit::new(mat![[1.0, 1.0], [1.0, 1.0]].as_ref()).unwrap().solve(&[1.0, 3.0]).unwrap();
     assert_eq!(solution.status, Status::Infeasible);
     assert_close(solution.residual, 2_f64.sqrt(), 1e-12);
-    let on_zero_row = BasisPursuit::new(mat![[1.0, 1.0], [0.0, 0.0]].as_ref()).unwrap().solve(&[1.0, 1.0]).unwrap();
+    let on_zero_row =
+        BasisPursuit::new(mat![[1.0, 1.0], [0.0, 0.0]].as_ref()).unwrap().solve(&[1.0, 1.0]).unwrap();
     assert_eq!(on_zero_row.status, Status::Infeasible);
 }
 
@@ -122,8 +128,14 @@ fn no_rows_give_the_largest_entry_and_no_null_space_gives_zero() {
 
 #[test]
 fn bad_input_is_an_error_that_gives_the_place() {
-    assert!(matches!(Chebyshev::new(mat![[1.0, 2.0], [3.0, f64::NAN]].as_ref()), Err(Error::NotFinite { row: 1, col: 1, .. })));
-    assert!(matches!(Chebyshev::new(mat![[1.0, 2.0]].as_ref()).unwrap().solve(&[1.0]), Err(Error::Length { expected: 2, found: 1, .. })));
+    assert!(matches!(
+        Chebyshev::new(mat![[1.0, 2.0], [3.0, f64::NAN]].as_ref()),
+        Err(Error::NotFinite { row: 1, col: 1, .. })
+    ));
+    assert!(matches!(
+        Chebyshev::new(mat![[1.0, 2.0]].as_ref()).unwrap().solve(&[1.0]),
+        Err(Error::Length { expected: 2, found: 1, .. })
+    ));
     let dependent = solve_on_null_basis(Mat::ones(3, 2).as_ref(), &[1.0, 1.0], &mut Workspace::new());
     assert!(matches!(dependent, Err(Error::DependentColumns { .. })));
 }

@@ -1,4 +1,4 @@
-//! The `mstar` program. It is a library only so that the workspace's tests can build it too.
+#![doc = include_str!("../README.md")]
 
 mod bundle;
 mod cli;
@@ -14,7 +14,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-/// Runs the command line of this process.
+/// Runs the command line of this process. It is public only so that the tests can build it too.
 #[doc(hidden)]
 pub fn run() -> ExitCode {
     // Without the handler an interrupt still ends the program, only less tidily.

@@ -16,8 +16,10 @@ fn read_back(sandbox: &Sandbox, name: &str, rows: usize, options: &str) -> Mat<f
 #[test]
 fn every_form_of_one_matrix_reads_alike_whatever_its_extension() {
     let (sandbox, expected) = (sandbox(), read_matrix::<f64>(data("formats/c_order.npy")));
-    let rarer = ["half.npy", "version2.npy", "v4.mat", "sparse.mat", "compressed.npz"].map(|name| data(&format!("forms/{name}")));
-    let files: Vec<_> = std::fs::read_dir(data("formats")).unwrap().map(|entry| entry.unwrap().path()).chain(rarer).collect();
+    let rarer = ["half.npy", "version2.npy", "v4.mat", "sparse.mat", "compressed.npz"]
+        .map(|name| data(&format!("forms/{name}")));
+    let files: Vec<_> =
+        std::fs::read_dir(data("formats")).unwrap().map(|entry| entry.unwrap().path()).chain(rarer).collect();
     assert_eq!(files.len(), 16);
     for file in files {
         sandbox.copy(&file, "wrong.csv");
@@ -45,8 +47,15 @@ fn text_as_people_save_it_reads_alike() {
         "x;y;z\nfirst;1,5;-2;0,25\nsecond;3;4,5;1000\nthird;7;0;-1".into(),
         "\"1,5\",-2,\"0,25\"\n3,\"4,5\",1000\n7,0,-1\n".into(),
     ];
-    let wide = |order: fn(u16) -> [u8; 2], mark: &str| format!("{mark}{clean}").encode_utf16().flat_map(order).collect();
-    let encoded = [wide(u16::to_le_bytes, "\u{feff}"), wide(u16::to_be_bytes, "\u{feff}"), wide(u16::to_le_bytes, ""), [b"Ma\xdfe\n", clean.as_bytes()].concat()];
+    let wide = |order: fn(u16) -> [u8; 2], mark: &str| {
+        format!("{mark}{clean}").encode_utf16().flat_map(order).collect()
+    };
+    let encoded = [
+        wide(u16::to_le_bytes, "\u{feff}"),
+        wide(u16::to_be_bytes, "\u{feff}"),
+        wide(u16::to_le_bytes, ""),
+        [b"Ma\xdfe\n", clean.as_bytes()].concat(),
+    ];
     for bytes in texts.into_iter().map(String::into_bytes).chain(encoded) {
         sandbox.write("a.txt", &bytes);
         assert_eq!(read_back(&sandbox, "a.txt", 3, ""), expected, "{}", String::from_utf8_lossy(&bytes));
@@ -70,6 +79,8 @@ fn doubtful_text_is_refused_with_its_place_and_the_way_out() {
         ("id,a,b\n1,5,6\n2,7,8\n3,9,9\n", &["--labels"]),
         ("\"1,234\",2\n3,4\n", &["thousands"]),
         ("1.234;2,5\n3;4\n", &["thousands"]),
+        ("1,2,3\n#DIV/0!,5,6\n", &["line 2", "#DIV/0!"]),
+        ("a,1,2\nb,3,4\nTotal,4,6\n", &["line 3", "totals"]),
         ("only words\n", &["not a number"]),
         ("", &["empty"]),
     ] {
@@ -77,7 +88,11 @@ fn doubtful_text_is_refused_with_its_place_and_the_way_out() {
         sandbox.refuses("score a.csv", &[&["a.csv"], words].concat());
     }
     sandbox.write("a.csv", "0,1,2\n4,5,6\n");
-    assert_eq!([("no", 2), ("yes", 1)].map(|(choice, rows)| sandbox.run(&format!("score a.csv --header {choice}"))["rows"] == rows), [true; 2]);
+    assert_eq!(
+        [("no", 2), ("yes", 1)]
+            .map(|(choice, rows)| sandbox.run(&format!("score a.csv --header {choice}"))["rows"] == rows),
+        [true; 2]
+    );
 }
 
 #[test]
@@ -88,7 +103,7 @@ fn matrix_market_symmetries_and_patterns_are_expanded() {
         ("coordinate pattern general", "% a comment\n\n2 2 2\n1 2\n2 2", mat![[0.0, 1.0], [0.0, 1.0]]),
         ("Coordinate Integer Skew-Symmetric", "2 2 1\n2 1 4", mat![[0.0, -4.0], [4.0, 0.0]]),
         ("array real symmetric", "2 2\n1\n2\n3", mat![[1.0, 2.0], [2.0, 3.0]]),
-        ("array real skew-symmetric", "2 2\n7", mat![[0.0, -7.0], [7.0, 0.0]]),
+        ("array real skew-symmetric", "2 2\r7", mat![[0.0, -7.0], [7.0, 0.0]]),
     ] {
         sandbox.write("a.mtx", format!("%%MatrixMarket matrix {header}\n{body}\n"));
         assert_eq!(read_back(&sandbox, "a.mtx", 2, ""), expected, "{header}");
@@ -102,8 +117,14 @@ fn containers_name_their_arrays_and_their_conversions() {
     let sandbox = sandbox();
     sandbox.copy(data("forms/several.mat"), "several.mat");
     sandbox.refuses("score several.mat", &["A, b", "--variable"]);
-    assert_eq!(read_back(&sandbox, "several.mat", 4, "--variable A"), read_matrix::<f64>(data("formats/c_order.npy")));
-    assert_eq!(sandbox.run("recover several.mat several.mat --variable A --variable b -o x.csv")["signals"], 1);
+    assert_eq!(
+        read_back(&sandbox, "several.mat", 4, "--variable A"),
+        read_matrix::<f64>(data("formats/c_order.npy"))
+    );
+    assert_eq!(
+        sandbox.run("recover several.mat several.mat --variable A --variable b -o x.csv")["signals"],
+        1
+    );
 
     sandbox.write("new.mat", [format!("{:<124}", "MATLAB 7.3 MAT-file").as_bytes(), b"\x00\x02IM"].concat());
     sandbox.refuses("score new.mat", &["v7.3", "'-v7'"]);
@@ -120,7 +141,10 @@ fn nifti_slices_are_scaled_and_keep_their_axes() {
     for name in ["little.nii.gz", "big.nii"] {
         sandbox.copy(data(&format!("forms/{name}")), name);
         for (option, z) in [("", 2), ("--slice 4", 4)] {
-            assert_eq!(read_back(&sandbox, name, 3, option), Mat::from_fn(3, 4, |x, y| (100 * x + 10 * y + z) as f64));
+            assert_eq!(
+                read_back(&sandbox, name, 3, option),
+                Mat::from_fn(3, 4, |x, y| (100 * x + 10 * y + z) as f64)
+            );
         }
         sandbox.refuses(&format!("score {name} --slice 5"), &["no slice 5"]);
     }

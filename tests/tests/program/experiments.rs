@@ -9,7 +9,13 @@ use crate::sandbox;
 const TINY: &str = "--scale quick --set size=48 --set patch=4 --set atoms=24 --set patches=400 --set iterations=2 --set sgd_steps=3 --set k_max=4 --set mstar_samples=8";
 
 fn eight_bit(name: &str) -> Image {
-    Image::new(60, 60, 1, Samples::U8(photograph(name, 60).values().iter().map(|&value| value as u8).collect())).unwrap()
+    Image::new(
+        60,
+        60,
+        1,
+        Samples::U8(photograph(name, 60).values().iter().map(|&value| value as u8).collect()),
+    )
+    .unwrap()
 }
 
 #[test]
@@ -19,13 +25,24 @@ fn every_target_writes_its_five_files_and_joins_the_index() {
     let result = sandbox.run(&format!("reproduce all {TINY} {smaller}"));
     let (listed, index) = (sandbox.run("list"), sandbox.text("results/index.html"));
     assert_eq!(listed["targets"].as_array().unwrap().len(), 18);
-    for (target, run) in listed["targets"].as_array().unwrap().iter().zip(result["runs"].as_array().unwrap()) {
+    for (target, run) in listed["targets"].as_array().unwrap().iter().zip(result["runs"].as_array().unwrap())
+    {
         let name = target["name"].as_str().unwrap();
-        let mut expected = ["csv", "png", "svg"].map(|kind| format!("{name}.{kind}")).into_iter().chain(["config.toml".into(), "run.json".into()]).collect::<Vec<_>>();
+        let mut expected = ["csv", "png", "svg"]
+            .map(|kind| format!("{name}.{kind}"))
+            .into_iter()
+            .chain(["config.toml".into(), "run.json".into()])
+            .collect::<Vec<_>>();
         expected.sort();
         assert_eq!(sandbox.names(&format!("results/{name}")), expected);
-        assert_eq!(&serde_json::from_slice::<Value>(&sandbox.read(&format!("results/{name}/run.json"))).unwrap(), run);
-        assert!(sandbox.text(&format!("results/{name}/{name}.svg")).contains("Scale: quick") && index.contains(&format!("src=\"{name}/{name}.png\"")));
+        assert_eq!(
+            &serde_json::from_slice::<Value>(&sandbox.read(&format!("results/{name}/run.json"))).unwrap(),
+            run
+        );
+        assert!(
+            sandbox.text(&format!("results/{name}/{name}.svg")).contains("Scale: quick")
+                && index.contains(&format!("src=\"{name}/{name}.png\""))
+        );
     }
     assert!(!index.contains("http"));
 }
@@ -37,7 +54,13 @@ fn fig5_repeats_from_its_config_on_any_threads_and_changes_with_the_seed() {
     let table = sandbox.text("a/fig5/fig5.csv");
     assert!(table.starts_with("method,k,psnr,ssim\nwksvd,2,") && table.contains("\nmstar,4,"));
     let config = sandbox.text("a/fig5/config.toml");
-    sandbox.write("windows.toml", format!("\u{feff}{}", config.replace('\n', "\r\n")).encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    sandbox.write(
+        "windows.toml",
+        format!("\u{feff}{}", config.replace('\n', "\r\n"))
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<_>>(),
+    );
     sandbox.run("reproduce fig5 --config windows.toml --threads 2 --out b");
     assert_eq!(sandbox.text("b/fig5/fig5.csv"), table);
     sandbox.run("reproduce fig5 --config windows.toml --seed 8 --out b");
@@ -72,16 +95,27 @@ fn bad_settings_are_refused_before_any_work() {
 
 #[test]
 fn a_sweep_gives_one_table_however_it_is_split_stopped_or_damaged() {
-    let (sandbox, line) = (sandbox(), |out: &str| format!("reproduce fig6 {TINY} --set sparsities=2,3 --out {out}"));
+    let (sandbox, line) =
+        (sandbox(), |out: &str| format!("reproduce fig6 {TINY} --set sparsities=2,3 --out {out}"));
     let total = sandbox.run(&line("whole"))["jobs"]["total"].take();
     let (table, entries) = (sandbox.read("whole/fig6/fig6.csv"), sandbox.names("whole/cache"));
     assert_eq!((total.as_u64(), entries.len()), (Some(160), 160));
 
-    let shards = [1, 2, 3].map(|index| sandbox.command(&format!("{} --quiet --shard {index}/3", line("shards"))).stdout(std::process::Stdio::null()).spawn().unwrap());
+    let shards = [1, 2, 3].map(|index| {
+        sandbox
+            .command(&format!("{} --quiet --shard {index}/3", line("shards")))
+            .stdout(std::process::Stdio::null())
+            .spawn()
+            .unwrap()
+    });
     assert!(shards.map(|mut shard| shard.wait().unwrap().success()) == [true; 3]);
     assert_eq!(sandbox.run(&line("shards"))["jobs"]["reused"], total);
 
-    let mut stopped = sandbox.command(&format!("{} --quiet", line("stopped"))).stdout(std::process::Stdio::null()).spawn().unwrap();
+    let mut stopped = sandbox
+        .command(&format!("{} --quiet", line("stopped")))
+        .stdout(std::process::Stdio::null())
+        .spawn()
+        .unwrap();
     while sandbox.names("stopped/cache").len() < 20 && stopped.try_wait().unwrap().is_none() {
         std::thread::yield_now();
     }
@@ -95,7 +129,9 @@ fn a_sweep_gives_one_table_however_it_is_split_stopped_or_damaged() {
     let (head, tail) = text.rsplit_once('.').unwrap();
     sandbox.write(&altered, format!("{head}.5{tail}"));
     assert_eq!(sandbox.run(&line("whole"))["jobs"]["reused"], 158);
-    ["whole", "shards", "stopped"].iter().for_each(|out| assert_eq!(sandbox.read(&format!("{out}/fig6/fig6.csv")), table, "{out}"));
+    ["whole", "shards", "stopped"]
+        .iter()
+        .for_each(|out| assert_eq!(sandbox.read(&format!("{out}/fig6/fig6.csv")), table, "{out}"));
 }
 
 #[test]
@@ -105,7 +141,14 @@ fn a_changed_setting_or_image_is_never_served_from_the_store() {
     sandbox.write_image("mine/lake.png", &eight_bit("bee"));
     let run = |options: &str| sandbox.run(&format!("reproduce fig5 {TINY} --images mine {options}"));
     assert_eq!(run("")["runs"][0]["settings"]["train"], "LivingRoom");
-    for (options, reused) in [("", 4), ("--set mu=1e7", 2), ("--set k_max=5", 2), ("--set mask=text", 0), ("--set rule=classic", 0), ("--set inner_iterations=2", 0)] {
+    for (options, reused) in [
+        ("", 4),
+        ("--set mu=1e7", 2),
+        ("--set k_max=5", 2),
+        ("--set mask=text", 0),
+        ("--set rule=classic", 0),
+        ("--set inner_iterations=2", 0),
+    ] {
         assert_eq!(run(options)["jobs"]["reused"], reused, "{options}");
     }
     sandbox.write_image("mine/lake.png", &eight_bit("camera"));

@@ -14,19 +14,38 @@ fn every_instruction_set_matches_the_recorded_answers() {
     for cap in ["portable", "avx2", "best"] {
         let run = |words: &str, files: &[(&str, String)]| {
             files.iter().for_each(|(name, source)| sandbox.copy(data(source), name));
-            serde_json::from_slice::<Value>(&sandbox.command(words).arg("--json").env("MSTAR_SIMD", cap).output().unwrap().stdout).unwrap()
+            serde_json::from_slice::<Value>(
+                &sandbox.command(words).arg("--json").env("MSTAR_SIMD", cap).output().unwrap().stdout,
+            )
+            .unwrap()
         };
         for case in width_cases() {
-            let files = [("a.npy", format!("width/{}.matrix.npy", case.name)), ("g.npy", format!("width/{}.directions.npy", case.name))];
+            let files = [
+                ("a.npy", format!("width/{}.matrix.npy", case.name)),
+                ("g.npy", format!("width/{}.directions.npy", case.name)),
+            ];
             for (solver, tolerance) in [("simplex", 1e-8), ("projection", 2e-3)] {
-                let values: Vec<f64> = serde_json::from_value(run(&format!("score a.npy --directions g.npy --solver {solver}"), &files)["values"].take()).unwrap();
+                let values: Vec<f64> = serde_json::from_value(
+                    run(&format!("score a.npy --directions g.npy --solver {solver}"), &files)["values"]
+                        .take(),
+                )
+                .unwrap();
                 assert!(distance(&values, &case.values) < tolerance, "{cap} {solver} {}", case.name);
             }
         }
         let files = ["dictionary", "signals", "known"].map(|name| (name, format!("omp/{name}.npy")));
-        for (expected, options) in [("order_recursive", ""), ("classic", "--rule classic"), ("masked_order_recursive", "--mask known")] {
-            assert!(number(&run(&format!("code dictionary signals --sparsity 8 -o x.npy {options}"), &files)["seconds"]) > 0.0);
-            let difference = read_matrix::<f64>(sandbox.path("x.npy")) - read_matrix::<f64>(data(&format!("omp/{expected}_k8.npy")));
+        for (expected, options) in [
+            ("order_recursive", ""),
+            ("classic", "--rule classic"),
+            ("masked_order_recursive", "--mask known"),
+        ] {
+            assert!(
+                number(
+                    &run(&format!("code dictionary signals --sparsity 8 -o x.npy {options}"), &files)["seconds"]
+                ) > 0.0
+            );
+            let difference = read_matrix::<f64>(sandbox.path("x.npy"))
+                - read_matrix::<f64>(data(&format!("omp/{expected}_k8.npy")));
             assert!(difference.norm_max() < 1e-6, "{cap} {expected}");
         }
     }
@@ -39,12 +58,16 @@ fn score_explains_ranks_and_measures() {
     sandbox.write_matrix("poor.npy", ensembles::cos_squared(100, 200).as_ref());
     let result = sandbox.run("score poor.npy good.npy --threshold --trials 30");
     let (good, poor) = (&result["ranking"][0], &result["ranking"][1]);
-    assert_eq!((&good["file"], &good["rank"], &poor["behind_previous"]["significant"]), (&"good.npy".into(), &100.into(), &true.into()));
+    assert_eq!(
+        (&good["file"], &good["rank"], &poor["behind_previous"]["significant"]),
+        (&"good.npy".into(), &100.into(), &true.into())
+    );
     assert_close(number(&good["mstar"]), number(&good["gaussian_mstar"]), 0.016);
     assert_close(number(&poor["equivalent_rows"]), 44.0, 2.0);
     assert_close(number(&good["threshold"]["half"]), 38.0, 3.0);
     assert_close(number(&poor["threshold"]["half"]), 21.0, 4.0);
-    let text = String::from_utf8(sandbox.command("score good.npy --samples 9").output().unwrap().stdout).unwrap();
+    let text =
+        String::from_utf8(sandbox.command("score good.npy --samples 9").output().unwrap().stdout).unwrap();
     assert!(text.contains("proxy") && text.contains("Certified") && text.contains("normalised"));
 }
 
@@ -57,8 +80,16 @@ fn solvers_agree_and_a_large_matrix_gets_the_projection_solver() {
     assert_eq!(automatic["solver"], "projection");
     assert!(number(&automatic["lower"]) <= exact && exact <= number(&automatic["upper"]));
     assert_close(number(&score("--solver scs --gap 1e-3")["mstar"]), exact, 5e-3);
-    assert_eq!(sandbox.run("score a.npy --samples 60 --threads 1"), sandbox.run("score a.npy --samples 60 --threads 2"));
-    assert!(sandbox.run_noting("score a.npy --samples 3 --max-iterations 4").1.contains("3 of 3 solves hit the iteration cap"));
+    assert_eq!(
+        sandbox.run("score a.npy --samples 60 --threads 1"),
+        sandbox.run("score a.npy --samples 60 --threads 2")
+    );
+    assert!(
+        sandbox
+            .run_noting("score a.npy --samples 3 --max-iterations 4")
+            .1
+            .contains("3 of 3 solves hit the iteration cap")
+    );
 }
 
 #[test]

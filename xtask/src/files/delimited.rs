@@ -107,14 +107,17 @@ fn is_grouped(text: &str, mark: char) -> bool {
     })
 }
 
+/// A spreadsheet's error value starts like a comment, but stands for a row's first entry.
+fn is_comment(line: &str) -> bool {
+    let starts = |marks: &[&str]| marks.iter().any(|mark| line.trim_start().starts_with(mark));
+    starts(&["#", "%", "//", "sep=", "\"sep="])
+        && !starts(&["#N/A", "#DIV/0", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#WERT!", "#NV"])
+}
+
 pub(super) fn rows(text: &str) -> Result<Vec<Row>> {
-    let text = text.trim_end_matches(['\u{1a}', '\0']).replace("\r\n", "\n");
-    let comment = |line: &str| {
-        ["#", "%", "//", "sep=", "\"sep="].iter().any(|mark| line.trim_start().starts_with(mark))
-            && !line.starts_with("#N/A")
-    };
-    let all = text.split(['\n', '\r']).zip(1..).filter(|(line, _)| !line.trim().is_empty());
-    let (comments, lines): (Vec<_>, Vec<_>) = all.partition(|(line, _)| comment(line));
+    let text = text.trim_end_matches(['\u{1a}', '\0']);
+    let all = text.lines().zip(1..).filter(|(line, _)| !line.trim().is_empty());
+    let (comments, lines): (Vec<_>, Vec<_>) = all.partition(|(line, _)| is_comment(line));
     if let Some((_, first)) = comments.first() {
         note(format_args!(
             "skipped {}, from line {first}",

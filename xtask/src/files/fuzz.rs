@@ -12,7 +12,24 @@ use super::input::decode_array;
 use super::{ReadOptions, cfl};
 
 const QUICK_CASES: usize = 3000;
-const WORDS: [&[u8]; 16] = [b"\0\0\0\0", b"\xff\xff\xff\x7f", b"\xff\xff\xff\xff", b"\x01\0\0\0", b"\x0e", b"\n", b",", b";", b"\"", b" ", b"-", b"0", b"1e999", b"18446744073709551615", b"symmetric", b"(["];
+const WORDS: [&[u8]; 16] = [
+    b"\0\0\0\0",
+    b"\xff\xff\xff\x7f",
+    b"\xff\xff\xff\xff",
+    b"\x01\0\0\0",
+    b"\x0e",
+    b"\n",
+    b",",
+    b";",
+    b"\"",
+    b" ",
+    b"-",
+    b"0",
+    b"1e999",
+    b"18446744073709551615",
+    b"symmetric",
+    b"([",
+];
 
 fn mutated(seed: &[u8], stream: &mut Stream) -> Vec<u8> {
     let mut below = |len: usize| random::choose(stream, len.max(1), 1)[0];
@@ -42,9 +59,13 @@ fn fuzz(seeds: &[Vec<u8>], read: impl Fn(&[u8]) -> bool + std::panic::RefUnwindS
     for case in (0..).take_while(|&case| case < QUICK_CASES || Instant::now() < end) {
         let bytes = mutated(&seeds[case % seeds.len()], &mut random::stream(0, "fuzz", case));
         let outcome = std::panic::catch_unwind(|| read(&bytes));
-        accepted[usize::from(outcome.unwrap_or_else(|_| panic!("case {case}: {}", bytes.escape_ascii())))] += 1;
+        accepted[usize::from(outcome.unwrap_or_else(|_| panic!("case {case}: {}", bytes.escape_ascii())))] +=
+            1;
     }
-    assert!(accepted.iter().all(|&count| count > 20), "the mutations should reach both outcomes: {accepted:?}");
+    assert!(
+        accepted.iter().all(|&count| count > 20),
+        "the mutations should reach both outcomes: {accepted:?}"
+    );
 }
 
 fn fuzz_arrays(files: &[&str], texts: &[&str]) {
@@ -58,23 +79,42 @@ fn fuzz_arrays(files: &[&str], texts: &[&str]) {
 
 #[test]
 fn text() {
-    fuzz_arrays(&["formats/comma.csv", "formats/savetxt.txt"], &["Title\n;a;b\nx;1,5;2\ny;\"3\";4\n", ",0,1,2\n0,1.5,2,3\n1,4,5,6\n2,7,8,9\n", "1\n2\n"]);
+    fuzz_arrays(
+        &["formats/comma.csv", "formats/savetxt.txt"],
+        &["Title\n;a;b\nx;1,5;2\ny;\"3\";4\n", ",0,1,2\n0,1.5,2,3\n1,4,5,6\n2,7,8,9\n", "1\n2\n"],
+    );
 }
 
 #[test]
 fn matrix_market() {
-    let symmetric = ["%%MatrixMarket matrix array real skew-symmetric\n3 3\n1\n2\n3\n", "%%MatrixMarket matrix coordinate complex hermitian\n2 2 1\n2 1 3 4\n"];
+    let symmetric = [
+        "%%MatrixMarket matrix array real skew-symmetric\n3 3\n1\n2\n3\n",
+        "%%MatrixMarket matrix coordinate complex hermitian\n2 2 1\n2 1 3 4\n",
+    ];
     fuzz_arrays(&["formats/coordinate.mtx", "formats/dense.mtx"], &symmetric);
 }
 
 #[test]
 fn numpy() {
-    fuzz_arrays(&["formats/fortran_order.npy", "formats/int16.npy", "forms/version2.npy", "formats/archive.npz"], &[]);
+    fuzz_arrays(
+        &["formats/fortran_order.npy", "formats/int16.npy", "forms/version2.npy", "formats/archive.npz"],
+        &[],
+    );
 }
 
 #[test]
 fn matlab() {
-    fuzz_arrays(&["formats/v5.mat", "formats/v7_compressed.mat", "forms/v4.mat", "forms/sparse.mat", "forms/sparse_plain.mat", "forms/several.mat"], &[]);
+    fuzz_arrays(
+        &[
+            "formats/v5.mat",
+            "formats/v7_compressed.mat",
+            "forms/v4.mat",
+            "forms/sparse.mat",
+            "forms/sparse_plain.mat",
+            "forms/several.mat",
+        ],
+        &[],
+    );
 }
 
 #[test]
@@ -84,10 +124,15 @@ fn nifti() {
 
 #[test]
 fn tiff() {
-    fuzz_arrays(&["forms/palette.tif", "forms/planar.tif", "forms/miniswhite.tif", "forms/orientation6.tif"], &[]);
+    fuzz_arrays(
+        &["forms/palette.tif", "forms/planar.tif", "forms/miniswhite.tif", "forms/orientation6.tif"],
+        &[],
+    );
 }
 
 #[test]
 fn bart() {
-    fuzz(&[b"# Dimensions\n3 2 1 1 \n# Command\nfft\n".to_vec()], |header| cfl::decode_with(&[0; 48], &super::decode_text(header)).is_ok());
+    fuzz(&[b"# Dimensions\n3 2 1 1 \n# Command\nfft\n".to_vec()], |header| {
+        cfl::decode_with(&[0; 48], &super::decode_text(header)).is_ok()
+    });
 }

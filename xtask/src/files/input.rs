@@ -65,7 +65,7 @@ pub(crate) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
     read().with_context(|| format!("cannot read {}", path.display()))
 }
 
-/// Text in UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark.
+/// Text in UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark, and with any line ends.
 pub(crate) fn decode_text(bytes: &[u8]) -> String {
     let encoding = match bytes {
         [1..=255, 0, _, 0, ..] => encoding_rs::UTF_16LE,
@@ -74,7 +74,7 @@ pub(crate) fn decode_text(bytes: &[u8]) -> String {
         _ => encoding_rs::WINDOWS_1252,
     };
     // A byte-order mark overrides the guess.
-    encoding.decode(bytes).0.trim_start_matches('\u{feff}').to_owned()
+    encoding.decode(bytes).0.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n")
 }
 
 /// An array of any format. A picture gives its luma.
@@ -106,7 +106,7 @@ pub(super) fn decode_array(bytes: &[u8], path: &Path, options: &ReadOptions) -> 
             let text = decode_text(bytes);
             let binary = text
                 .trim_end_matches(['\u{1a}', '\0'])
-                .contains(|c: char| c.is_control() && !c.is_whitespace());
+                .contains(|c: char| c.is_ascii_control() && !c.is_whitespace());
             ensure!(
                 !binary,
                 "the format is unknown; arrays may be .npy, .npz, .mat, Matrix Market, .cfl, NIfTI or text in UTF-8 or UTF-16, and images PNG, TIFF, JPEG, PNM or BMP"

@@ -38,6 +38,16 @@ pub(super) fn decode(text: &str, options: &ReadOptions) -> Result<Array> {
         note("skipped the first column as row labels");
     }
 
+    if let Some(Row { line, cells }) = body.last().filter(|_| labels && options.labels.is_none()) {
+        let summary = |text: &str| {
+            ["total", "sum", "mean", "average"].iter().any(|word| text.to_lowercase().starts_with(word))
+        };
+        ensure!(
+            !matches!(&cells[0], Cell::Text(text) if summary(text)),
+            "line {line} looks like a row of totals; delete it, or keep it as data with --labels yes"
+        );
+    }
+
     let skip = usize::from(labels);
     let shape = vec![body.len(), body[0].cells.len() - skip];
     let mut values = Vec::new();

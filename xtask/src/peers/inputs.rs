@@ -19,12 +19,17 @@ pub(super) fn directions(count: usize, len: usize) -> Vec<Vec<f64>> {
 
 /// fig5's training patches, intact, and 1 where the mask called `mask` leaves them known.
 pub(super) fn patches(mask: &str) -> Result<(Mat<f64>, Mat<f64>)> {
-    let take = |image: Image| Signals::patches(&image, None, 8, 19_200, 0).map(|signals| signals.values().to_owned());
+    let take = |image: Image| {
+        Signals::patches(&image, None, 8, 19_200, 0).map(|signals| signals.values().to_owned())
+    };
     Ok((take(picture(bundle::PHOTOGRAPHS, "courtyard")?)?, take(picture(bundle::MASKS, mask)?)? / 255.0))
 }
 
 pub(super) fn masked(values: &Mat<f64>, known: &Mat<f64>) -> Result<Signals> {
-    Ok(Signals::masked(values.as_ref(), Mat::from_fn(known.nrows(), known.ncols(), |i, j| known[(i, j)] > 0.5).as_ref())?)
+    Ok(Signals::masked(
+        values.as_ref(),
+        Mat::from_fn(known.nrows(), known.ncols(), |i, j| known[(i, j)] > 0.5).as_ref(),
+    )?)
 }
 
 pub(super) fn fig5_learner() -> Learner {
@@ -38,12 +43,18 @@ pub(super) fn dictionary(signals: &Signals, atoms: usize) -> Result<Mat<f64>> {
 
 pub(super) fn spirals(side: usize) -> Result<Candidates> {
     let grid = Grid::new(side, side)?;
-    Ok(Candidates::trajectories(grid, &Spiral::paper_bank(grid).iter().map(|spiral| spiral.trajectory(grid)).collect::<Vec<_>>()))
+    Ok(Candidates::trajectories(
+        grid,
+        &Spiral::paper_bank(grid).iter().map(|spiral| spiral.trajectory(grid)).collect::<Vec<_>>(),
+    ))
 }
 
 /// The spirals with most points, as many as give about the paper's share of k-space.
 pub(super) fn spiral_mask(side: usize) -> Result<Mask> {
-    Ok(Designer::new(Criterion::new()).strategy(Strategy::Count).design(&spirals(side)?, Budget::Count((side / 8).min(48)))?.mask)
+    Ok(Designer::new(Criterion::new())
+        .strategy(Strategy::Count)
+        .design(&spirals(side)?, Budget::Count((side / 8).min(48)))?
+        .mask)
 }
 
 pub(super) fn slice(side: usize) -> Result<Plane> {

@@ -34,25 +34,57 @@ pub(super) fn shares() -> Result<Vec<Row>> {
     let row = |work: &str, single: bool, rate: f64, check: &str| {
         let (peak, precision) = if single { (2.0 * peak, "single") } else { (peak, "double") };
         let [ours, theirs] = [rate, peak].map(|rate| format!("{:.0} Gflop/s", rate / 1e9));
-        Row { work: work.into(), peer: format!("FMA peak, {precision}"), ours, theirs, result: format!("{:.0}%", 100.0 * rate / peak), check: check.into(), ..Row::default() }
+        Row {
+            work: work.into(),
+            peer: format!("FMA peak, {precision}"),
+            ours,
+            theirs,
+            result: format!("{:.0}%", 100.0 * rate / peak),
+            check: check.into(),
+            ..Row::default()
+        }
     };
     let (mut rows, mut workspace) = (Vec::new(), Workspace::new());
     for (m, n) in [(64, 128), (64, 256), (100, 200)] {
         let (problem, vectors) = (Chebyshev::new(ensembles::gaussian(m, n, 0).as_ref())?, directions(50, n));
-        let (seconds, pivots) = timed(100, || vectors.iter().map(|g| Ok(problem.solve_with(g, &mut workspace)?.pivots)).sum::<Result<usize>>())?;
-        rows.push(row(&format!("Simplex, {m}×{n}"), true, (6 * (m + 1) * (n - m) * pivots) as f64 / seconds, "6 flops per tableau entry and pivot"));
+        let (seconds, pivots) = timed(100, || {
+            vectors.iter().map(|g| Ok(problem.solve_with(g, &mut workspace)?.pivots)).sum::<Result<usize>>()
+        })?;
+        rows.push(row(
+            &format!("Simplex, {m}×{n}"),
+            true,
+            (6 * (m + 1) * (n - m) * pivots) as f64 / seconds,
+            "6 flops per tableau entry and pivot",
+        ));
     }
-    let (space, vectors) = (RowSpace::new(ensembles::gaussian(1000, 4000, 0).as_ref())?, directions(24, 4000));
-    let (seconds, brackets) = timed(2, || Ok(Projection::new().chebyshev_batch(&space, &Norm::l1(), &vectors)?))?;
+    let (space, vectors) =
+        (RowSpace::new(ensembles::gaussian(1000, 4000, 0).as_ref())?, directions(24, 4000));
+    let (seconds, brackets) =
+        timed(2, || Ok(Projection::new().chebyshev_batch(&space, &Norm::l1(), &vectors)?))?;
     let iterations: usize = brackets.iter().map(|bracket| bracket.iterations).sum();
-    rows.push(row("Dense projection, 1000×4000", true, 16e6 * iterations as f64 / seconds, "4mn flops per iteration"));
+    rows.push(row(
+        "Dense projection, 1000×4000",
+        true,
+        16e6 * iterations as f64 / seconds,
+        "4mn flops per iteration",
+    ));
 
     let signals = Signals::new(patches("text")?.0.as_ref())?;
     let omp = Omp::new(dictionary(&signals, 256)?.as_ref())?;
     for k in [5, 16] {
         let flops = 256 * (2 * 64 + (k - 1) * (k + 5)) * signals.count();
-        rows.push(row(&format!("OMP, 64×256, k = {k}"), false, flops as f64 / timed(15, || Ok(omp.code(&signals, k)?))?.0, "p(2n + (k − 1)(k + 5)) flops per signal"));
+        rows.push(row(
+            &format!("OMP, 64×256, k = {k}"),
+            false,
+            flops as f64 / timed(15, || Ok(omp.code(&signals, k)?))?.0,
+            "p(2n + (k − 1)(k + 5)) flops per signal",
+        ));
     }
-    rows.push(row("Matrix-free iteration, 128²", false, 16384.0 * (5.0 * 14.0 + 30.0) / iteration_and_ffts(128)?.0, "N(5 log₂N + 30) flops"));
+    rows.push(row(
+        "Matrix-free iteration, 128²",
+        false,
+        16384.0 * (5.0 * 14.0 + 30.0) / iteration_and_ffts(128)?.0,
+        "N(5 log₂N + 30) flops",
+    ));
     Ok(rows)
 }

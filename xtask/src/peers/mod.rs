@@ -73,7 +73,9 @@ enum Suite {
 }
 
 pub(crate) fn run(args: Args) -> Result<Report> {
-    let wanted = |suite: &Suite| args.suites.contains(suite) || (args.suites.is_empty() && (args.all || *suite <= Suite::Threads));
+    let wanted = |suite: &Suite| {
+        args.suites.contains(suite) || (args.suites.is_empty() && (args.all || *suite <= Suite::Threads))
+    };
     let python = Python::new(&args.environment)?;
     let mut rows = Vec::new();
     for suite in Suite::value_variants().iter().copied().filter(wanted) {
@@ -93,8 +95,10 @@ pub(crate) fn run(args: Args) -> Result<Report> {
             Suite::Masks => quality::scans(&python, "masks", args.volume.as_deref()),
         })?);
     }
-    let (instructions, versions) = (lp_cheb::instruction_set(), python::REQUIREMENTS.split_whitespace().collect::<Vec<_>>());
-    let mut lines = vec![format!("Instructions: {instructions}. Peers: {}.\n", versions.join(", ")), row::HEADER.into()];
+    let (instructions, versions) =
+        (lp_cheb::instruction_set(), python::REQUIREMENTS.split_whitespace().collect::<Vec<_>>());
+    let mut lines =
+        vec![format!("Instructions: {instructions}. Peers: {}.\n", versions.join(", ")), row::HEADER.into()];
     lines.extend(rows.iter().map(Row::to_string));
     Ok(Report { json: json!({ "instruction_set": instructions, "peers": versions, "rows": rows }), lines })
 }

@@ -23,11 +23,18 @@ pub(super) fn inpainting(python: &Python, folder: Option<&Path>, masks: &[PathBu
     masks.iter().try_for_each(|mask| crate::files::read_image(mask, &Default::default()).map(drop))?;
     let images = folder.map_or_else(|| unpacked(python, bundle::PHOTOGRAPHS), folder_images)?;
     let masks = [&unpacked(python, bundle::MASKS)?, masks].concat();
-    Ok(serde_json::from_value(python.ask("inpainting", "compare", json!({ "images": images, "masks": masks }))?)?)
+    Ok(serde_json::from_value(python.ask(
+        "inpainting",
+        "compare",
+        json!({ "images": images, "masks": masks }),
+    )?)?)
 }
 
 pub(super) fn scans(python: &Python, task: &str, volume: Option<&Path>) -> Result<Vec<Row>> {
-    ensure!(Command::new("bart").arg("version").output().is_ok(), "this suite needs the program bart on the PATH; on Debian, apt-get install bart");
+    ensure!(
+        Command::new("bart").arg("version").output().is_ok(),
+        "this suite needs the program bart on the PATH; on Debian, apt-get install bart"
+    );
     let slice = |(_, bytes): &(&str, &[u8])| Ok(imaging::files::decode(bytes)?.grey().values().to_vec());
     let slices = bundle::SLICES.iter().map(slice).collect::<Result<Vec<_>>>()?;
     python.put_array("slices", &Array::new(vec![slices.len(), 256, 256], slices.concat(), Element::F64))?;

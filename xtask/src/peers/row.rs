@@ -6,7 +6,8 @@ use std::time::Instant;
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
-pub(super) const HEADER: &str = "| Work | Peer | Ours | Theirs | Result | Target | Check |\n|---|---|---|---|---|---|---|";
+pub(super) const HEADER: &str =
+    "| Work | Peer | Ours | Theirs | Result | Target | Check |\n|---|---|---|---|---|---|---|";
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Row {
@@ -23,7 +24,13 @@ pub(super) struct Row {
 
 impl Row {
     /// Our time and the peer's, with the least ratio that is aimed for.
-    pub(super) fn speed(work: &str, peer: &str, (ours, theirs): (f64, f64), target: Option<f64>, check: String) -> Self {
+    pub(super) fn speed(
+        work: &str,
+        peer: &str,
+        (ours, theirs): (f64, f64),
+        target: Option<f64>,
+        check: String,
+    ) -> Self {
         let ratio = theirs / ours;
         Self {
             work: work.into(),
@@ -42,7 +49,12 @@ impl fmt::Display for Row {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { work, peer, ours, theirs, result, target, met, check } = self;
         let verdict = if *met == Some(false) { ": **missed**" } else { "" };
-        write!(f, "| {} | {peer} | {ours} | {theirs} | {result} | {target}{verdict} | {} |", work.replace('*', "\\*"), check.replace('*', "\\*"))
+        write!(
+            f,
+            "| {} | {peer} | {ours} | {theirs} | {result} | {target}{verdict} | {} |",
+            work.replace('*', "\\*"),
+            check.replace('*', "\\*")
+        )
     }
 }
 

@@ -29,17 +29,29 @@ fn fig5() -> Result<Vec<u8>> {
         args: reproduce::Args,
     }
     let out = tempfile::tempdir()?;
-    reproduce::run(Line::try_parse_from(["reproduce".as_ref(), "fig5".as_ref(), "--out".as_ref(), out.path().as_os_str()])?.args, None)?;
+    reproduce::run(
+        Line::try_parse_from([
+            "reproduce".as_ref(),
+            "fig5".as_ref(),
+            "--out".as_ref(),
+            out.path().as_os_str(),
+        ])?
+        .args,
+        None,
+    )?;
     Ok(std::fs::read(out.path().join("fig5/fig5.csv"))?)
 }
 
 pub(super) fn scaling() -> Result<Vec<Row>> {
-    let (a, signals, candidates) = (ensembles::gaussian(64, 256, 0), Signals::new(patches("text")?.0.as_ref())?, spirals(128)?);
+    let (a, signals, candidates) =
+        (ensembles::gaussian(64, 256, 0), Signals::new(patches("text")?.0.as_ref())?, spirals(128)?);
     let omp = Omp::new(dictionary(&signals, 256)?.as_ref())?;
     Ok(vec![
         row("estimator, 64×256", 10, || Ok(Estimator::new().samples(2000).estimate(a.as_ref())?))?,
         row("OMP, 64×256, k = 16", 30, || Ok(omp.code(&signals, 16)?))?,
-        row("screened greedy, 128²", 3, || Ok(Designer::new(Criterion::new()).design(&candidates, Budget::Count(16))?))?,
+        row("screened greedy, 128²", 3, || {
+            Ok(Designer::new(Criterion::new()).design(&candidates, Budget::Count(16))?)
+        })?,
         row("fig5", 3, fig5)?,
     ])
 }

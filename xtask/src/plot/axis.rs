@@ -68,7 +68,11 @@ impl Axis {
 /// A number with a true minus sign, and none on a rounded zero.
 pub(super) fn number_text(value: f64, digits: usize) -> String {
     let size = format!("{:.digits$}", value.abs());
-    if value < 0.0 && size.contains(|digit| ('1'..='9').contains(&digit)) { format!("−{size}") } else { size }
+    if value < 0.0 && size.contains(|digit| ('1'..='9').contains(&digit)) {
+        format!("−{size}")
+    } else {
+        size
+    }
 }
 
 /// The least and greatest finite value, moved apart if they are equal.

@@ -143,11 +143,7 @@ pub(super) fn draw(canvas: &Canvas<'_>, series: &Series, ramp: Option<&Ramp>) ->
             }
             for (&(x, y, value), digits) in cells.iter().filter_map(|cell| Some((cell, (*digits)?))) {
                 let ink = if shade(value).1 < 130 { &WHITE } else { &BLACK };
-                area.draw_text(
-                    &number_text(value, digits),
-                    &font(34, HPos::Center).color(ink),
-                    at(x, y),
-                )?;
+                area.draw_text(&number_text(value, digits), &font(34, HPos::Center).color(ink), at(x, y))?;
             }
         }
     }
