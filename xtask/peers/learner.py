@@ -24,7 +24,7 @@ def gradient(f: Array, g: Array) -> Array:
 def descend(d: Array, rng: np.random.Generator) -> Array:
     f: Array = linalg.svd(d)[2][len(d) :].T
     for _ in range(STEPS):
-        step = gradient(f, rng.standard_normal(f.shape[1])) + 2 * RATIO * d.T @ (d @ f)
+        step = gradient(f, rng.standard_normal(f.shape[1:])) + 2 * RATIO * d.T @ (d @ f)
         square = f.T @ step
         q, r = np.linalg.qr(f - STEP_SIZE * (step - f @ (square + square.T) / 2))
         f = q * np.sign(np.diag(r))

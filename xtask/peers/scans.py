@@ -55,7 +55,7 @@ def by_bart(model: str, weight: float, iterations: int) -> tuple[Array, float]:
 
 
 def poisson_disc(acceleration: float, seed: int) -> Array:
-    return np.abs(poisson((SIDE, SIDE), acceleration, calib=(24, 24), seed=seed, tol=0.05)) > 0
+    return np.asarray(poisson((SIDE, SIDE), acceleration, calib=(24, 24), seed=seed, tol=0.05) != 0)
 
 
 def by_density(model: str, count: int, seed: int) -> Array:
