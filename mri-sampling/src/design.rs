@@ -5,6 +5,7 @@ use mstar_core::statistics::mean;
 use mstar_core::{Progress, random};
 use rayon::prelude::*;
 
+use crate::candidates::Kind;
 use crate::error::{Error, require};
 use crate::selection::{Budget, Selection};
 use crate::{Candidates, Criterion, FourierWavelet, Mask};
@@ -74,13 +75,14 @@ impl<'a> Designer<'a> {
     }
 
     /// The directions of each round, which all candidates share: by default 10 for the exhaustive
-    /// strategy and 20 for screening.
+    /// strategy and for single points, and otherwise 20.
     pub fn directions(mut self, count: usize) -> Self {
         self.directions = Some(count);
         self
     }
 
-    /// The solver. By default its gap is 1% for the exhaustive strategy and 20% for screening.
+    /// The solver. By default its gap is 1% for the exhaustive strategy and 20% for screening,
+    /// or 50% on single points.
     pub fn solver(mut self, solver: Projection) -> Self {
         self.solver = Some(solver);
         self
@@ -109,7 +111,12 @@ impl<'a> Designer<'a> {
         require(self.directions != Some(0), "the number of directions", "at least 1")?;
         let Criterion { model, wavelet, .. } = self.criterion;
         let mut selection = Selection::new(candidates, model, budget, self.centre)?;
-        let (gap, directions) = if self.strategy == Strategy::Exhaustive { (0.01, 10) } else { (0.2, 20) };
+        let (gap, directions) = match (self.strategy, candidates.kind) {
+            (Strategy::Exhaustive, _) => (0.01, 10),
+            // A round takes many points, which averages out a rough spectrum.
+            (_, Kind::Points) => (0.5, 10),
+            _ => (0.2, 20),
+        };
         let directions = self.directions.unwrap_or(directions);
         let mut search = Search {
             operator: FourierWavelet::new(selection.mask(), model, wavelet),

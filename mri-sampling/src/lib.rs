@@ -9,6 +9,7 @@ mod fourier;
 mod grid;
 mod kspace;
 mod mask;
+mod noise;
 mod operator;
 mod pursuit;
 mod reconstruct;

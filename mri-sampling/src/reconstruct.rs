@@ -8,15 +8,18 @@ use num_complex::Complex64;
 use crate::error::{Error, require};
 use crate::fourier::Fourier;
 use crate::kspace::{least_norm_image, pixels};
+use crate::noise::{Roughness, outer_level};
 use crate::wavelet::Spinner;
 use crate::{Mask, Model, Wavelet};
 
 /// The first and the least threshold, relative to the peak of the zero-filled image.
 const FIRST: f64 = 0.05;
 const FLOOR: f64 = 1e-4;
-/// The last threshold, relative to the noise, and the share of the iterations that lead down to it.
+/// The last threshold, relative to the noise, and the share of the iterations that lead to the least.
 const PER_NOISE: f64 = 0.2;
 const DESCENT: f64 = 0.7;
+/// Thresholding hides some noise from the flat parts of the image, so their level is raised by this.
+const UNSEEN: f64 = 1.5;
 /// Haar's levels, the growth of its threshold from one to the next, and the smooth wavelet's share.
 const LEVELS: usize = 4;
 const GROWTH: f64 = 1.4;
@@ -66,8 +69,8 @@ impl<'a> Reconstructor<'a> {
         self
     }
 
-    /// The root mean square of the noise on a complex sample. By default it is taken from the
-    /// outermost tenth of the samples, which overstates it if they stop far short of the edge.
+    /// The root mean square of the noise on a complex sample. By default it is the lesser of
+    /// the outermost samples' level and an estimate from the flattest parts of the image.
     pub fn noise(mut self, level: f64) -> Self {
         self.noise = Some(level);
         self
@@ -89,7 +92,7 @@ impl<'a> Reconstructor<'a> {
         )?;
         require(mask.points() > 0, "the number of sampled points", "at least 1")?;
         let (grid, mut start) = (mask.grid(), least_norm_image(kspace, mask, self.model)?);
-        let noise = self.noise.unwrap_or_else(|| outer_level(kspace, mask));
+        let ceiling = self.noise.unwrap_or_else(|| outer_level(kspace, mask));
         let peak = start.iter().fold(f64::MIN_POSITIVE, |peak, x| peak.max(x.abs()));
         start.iter_mut().for_each(|x| *x /= peak);
 
@@ -99,8 +102,8 @@ impl<'a> Reconstructor<'a> {
         let mut slopes = Spinner::new(grid, self.model.planes(), self.wavelet, 1);
         let copy = || Aligned::collect(start.len(), start.iter().copied());
         let (mut image, mut ahead, mut next) = (copy(), copy(), copy());
-        let last = (PER_NOISE * noise / peak).clamp(FLOOR, 1e6);
-        let first = FIRST.max(last);
+        let roughness = Roughness::new(&mask.known(self.model));
+        let mut noise = ceiling;
         for iteration in 0..self.iterations {
             (self.progress)(iteration, self.iterations);
             next.copy_from_slice(&ahead);
@@ -110,8 +113,13 @@ impl<'a> Reconstructor<'a> {
                 .zip(&*ahead)
                 .zip(&start)
                 .for_each(|((next, ahead), start)| *next = ahead - *next + start));
-            let threshold = first
-                * (last / first).powf(((iteration + 1) as f64 / (DESCENT * self.iterations as f64)).min(1.0));
+            let falling = FIRST
+                * (FLOOR / FIRST)
+                    .powf(((iteration + 1) as f64 / (DESCENT * self.iterations as f64)).min(1.0));
+            if self.noise.is_none() {
+                noise = ceiling.min(UNSEEN * peak * roughness.level(&next));
+            }
+            let threshold = falling.max(PER_NOISE * noise / peak).min(1e6);
             edges.shrink(&mut next, &|level| threshold * GROWTH.powi(level as i32));
             slopes.shrink(&mut next, &|_| threshold * SMOOTH);
             let momentum = iteration as f64 / (iteration as f64 + 3.0);
@@ -125,16 +133,4 @@ impl<'a> Reconstructor<'a> {
         image.iter_mut().for_each(|x| *x *= peak);
         Ok(Reconstruction { image: pixels(&image, grid), noise })
     }
-}
-
-/// The root mean square of the outermost tenth of the samples, from their median modulus.
-fn outer_level(kspace: &[Complex64], mask: &Mask) -> f64 {
-    let mut points: Vec<(f64, f64)> = (0..kspace.len())
-        .filter(|&point| mask.sampled()[point])
-        .map(|point| (mask.grid().radius(point), kspace[point].norm()))
-        .collect();
-    let count = points.len().div_ceil(10);
-    points.select_nth_unstable_by(count - 1, |a, b| b.0.total_cmp(&a.0));
-    points[..count].select_nth_unstable_by(count / 2, |a, b| a.1.total_cmp(&b.1)).1.1
-        / std::f64::consts::LN_2.sqrt()
 }

@@ -275,6 +275,9 @@ fn reconstruction_finds_the_noise_and_the_scale_and_beats_basis_pursuit() {
     .unwrap();
     assert!(quality(&truth, &result.image) > quality(&truth, &exact.image) + 2.0);
 
+    let clean = simulate(&with_smooth_phase(grid, truth.values(), 0).unwrap(), &mask).unwrap();
+    assert!(Reconstructor::new(Model::Complex).reconstruct(&clean, &mask).unwrap().noise < 1.5);
+
     kspace.iter_mut().for_each(|value| *value *= 1e-9);
     let tiny = Reconstructor::new(Model::Complex).reconstruct(&kspace, &mask).unwrap();
     assert!(tiny.image.iter().zip(&result.image).all(|(a, b)| (a * 1e9 - b).norm() < 1e-6));

@@ -40,7 +40,7 @@ pub(super) struct Args {
     /// How each candidate is chosen
     #[arg(long, default_value = "screened")]
     strategy: StrategyName,
-    /// Random directions per round [default: 20 screened, 10 exhaustive]
+    /// Random directions per round [default: 20; 10 for points or --strategy exhaustive]
     #[arg(long, value_name = "N", value_parser = up_to(1000))]
     directions: Option<usize>,
     /// The mask: .npy, .cfl or .png

@@ -29,7 +29,7 @@ pub(super) struct Args {
     /// Short for --model real
     #[arg(long, conflicts_with = "model")]
     real: bool,
-    /// The root mean square of the noise on a sample [default: estimated from the outermost ones]
+    /// The root mean square of the noise on a sample [default: estimated from the data]
     #[arg(long, value_name = "SIGMA", value_parser = non_negative, conflicts_with = "exact")]
     noise: Option<f64>,
     /// Iterations of soft thresholding [default: 70]
