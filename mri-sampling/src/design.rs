@@ -50,7 +50,7 @@ pub struct Design {
     pub mask: Mask,
     /// The candidates, most valuable first: any first part of them is a design too.
     pub chosen: Vec<usize>,
-    /// How many solves hit their iteration cap.
+    /// How many of the exhaustive strategy's solves hit their iteration cap.
     pub unconverged: usize,
 }
 
@@ -118,10 +118,12 @@ impl<'a> Designer<'a> {
             _ => (0.2, 20),
         };
         let directions = self.directions.unwrap_or(directions);
+        // Screening needs only a rough maximiser, so a rare slow solve is cut short.
+        let cap = if self.strategy == Strategy::Exhaustive { 50_000 } else { 1000 };
         let mut search = Search {
             operator: FourierWavelet::new(selection.mask(), model, wavelet),
             norm: self.criterion.norm(candidates.grid())?,
-            solver: self.solver.unwrap_or(Projection::new().gap(gap)),
+            solver: self.solver.unwrap_or(Projection::new().gap(gap).max_iterations(cap)),
             directions: vec![Vec::new(); directions],
             starts: vec![None; directions],
             unconverged: 0,
@@ -185,9 +187,8 @@ impl Search {
     fn missed_energy(&mut self, mask: &Mask) -> Result<Vec<f64>, Error> {
         let operator = self.operator.with_mask(mask);
         let sample = |index| {
-            self.solve(&operator, index).map(|bracket| {
-                (operator.energy(&bracket.x, &mut operator.scratch()), bracket.status, bracket.warm_start)
-            })
+            self.solve(&operator, index)
+                .map(|bracket| (operator.energy(&bracket.x, &mut operator.scratch()), bracket.warm_start))
         };
         let samples: Vec<_> = (0..self.directions.len())
             .into_par_iter()
@@ -195,9 +196,8 @@ impl Search {
             .map(sample)
             .collect::<Result<_, _>>()?;
         let mut total = vec![0.0; mask.grid().area()];
-        for ((energy, status, start), kept) in samples.into_iter().zip(&mut self.starts) {
+        for ((energy, start), kept) in samples.into_iter().zip(&mut self.starts) {
             total.iter_mut().zip(energy).for_each(|(total, energy)| *total += energy);
-            self.unconverged += usize::from(status != lp_cheb::Status::Optimal);
             *kept = Some(start);
         }
         Ok(total)

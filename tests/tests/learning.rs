@@ -90,6 +90,29 @@ fn the_dictionary_step_is_the_closed_form() {
 }
 
 #[test]
+fn a_weighted_ksvd_update_is_the_papers_algorithm_with_full_svds() {
+    let (y, draws) =
+        (ensembles::correlated(300, 6, 0.8, 0).transpose().to_owned(), ensembles::gaussian(6, 300, 1));
+    let known = Mat::from_fn(6, 300, |i, j| draws[(i, j)] > -1.0);
+    let signals = Signals::masked(y.as_ref(), known.as_ref()).unwrap();
+    let learner = Learner::new(Method::KSvd).atoms(9).sparsity(2).constant_atom(false);
+    let mut d = learner.iterations(0).fit(&signals).unwrap().dictionary;
+    let mut x = Omp::new(d.as_ref()).unwrap().code(&signals, 2).unwrap().to_matrix();
+    for atom in 0..9 {
+        let users: Vec<usize> = (0..300).filter(|&j| x[(atom, j)] != 0.0).collect();
+        let error = &y - &d * &x + d.col(atom) * x.row(atom);
+        for _ in 0..3 {
+            let entry = |i, j| if known[(i, j)] { error[(i, j)] } else { d[(i, atom)] * x[(atom, j)] };
+            let svd = Mat::from_fn(6, users.len(), |i, k| entry(i, users[k])).thin_svd().unwrap();
+            d.col_mut(atom).copy_from(svd.U().col(0));
+            users.iter().enumerate().for_each(|(k, &j)| x[(atom, j)] = svd.S()[0] * svd.V()[(k, 0)]);
+        }
+    }
+    let learned = learner.iterations(1).fit(&signals).unwrap().dictionary;
+    (0..9).for_each(|atom| assert_close(f64::abs(learned.col(atom).transpose() * d.col(atom)), 1.0, 1e-7));
+}
+
+#[test]
 fn ksvd_finds_planted_atoms_with_and_without_holes() {
     let mut truth = ensembles::gaussian(20, 30, 5);
     truth.col_iter_mut().for_each(|mut atom| atom /= atom.norm_l2());
