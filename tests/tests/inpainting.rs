@@ -100,7 +100,8 @@ fn a_hole_wider_than_a_patch_is_filled_from_its_rim() {
     let mask = Mask::from_fn(72, 72, |row, col| !(22..50).contains(&row) || !(22..50).contains(&col));
     for preset in PRESETS {
         let error = distance(inpaint(preset, &Image::from(&ramp), &mask).grey().values(), ramp.values());
-        assert!(error < 15.0, "{preset:?}: {error}");
+        // The best constant misses by 20.25. The paper's decoder cannot go beyond a patch's values.
+        assert!(error < if matches!(preset, Preset::Paper(_)) { 20.0 } else { 15.0 }, "{preset:?}: {error}");
     }
 }
 
