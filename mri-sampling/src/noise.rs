@@ -6,9 +6,6 @@ use num_complex::Complex64;
 
 use crate::{Grid, Mask};
 
-/// The side of the blocks among which flat ones are sought.
-const BLOCK: usize = 16;
-
 /// The root mean square of the outermost tenth of the samples, from their median modulus. It
 /// includes their signal, so it is too high for clean data.
 pub(crate) fn outer_level(kspace: &[Complex64], mask: &Mask) -> f64 {
@@ -44,16 +41,18 @@ impl Roughness {
 
     /// The level in the block a fifth of the way up from the flattest; infinite without a block.
     pub(crate) fn level(&self, planes: &[f64]) -> f64 {
+        // Blocks shrink with the image, so that some still fit in its background.
         let width = self.grid.width();
-        let (down, across) = ((self.grid.height() - 1) / BLOCK, (width - 1) / BLOCK);
+        let side = (width.min(self.grid.height()) / 16).clamp(4, 16);
+        let (down, across) = ((self.grid.height() - 1) / side, (width - 1) / side);
         let mut energies = vec![0.0; down * across];
         for (plane, row) in
-            planes.chunks(self.grid.area()).flat_map(|plane| (0..down * BLOCK).map(move |row| (plane, row)))
+            planes.chunks(self.grid.area()).flat_map(|plane| (0..down * side).map(move |row| (plane, row)))
         {
-            for (block, energy) in energies[row / BLOCK * across..][..across].iter_mut().enumerate() {
-                let start = row * width + block * BLOCK;
-                let (here, below) = (&plane[start..=start + BLOCK], &plane[start + width..][..BLOCK]);
-                *energy += (0..BLOCK)
+            for (block, energy) in energies[row / side * across..][..across].iter_mut().enumerate() {
+                let start = row * width + block * side;
+                let (here, below) = (&plane[start..=start + side], &plane[start + width..][..side]);
+                *energy += (0..side)
                     .map(|k| (here[k] - here[k + 1]).powi(2) + (here[k] - below[k]).powi(2))
                     .sum::<f64>();
             }
@@ -62,7 +61,7 @@ impl Roughness {
             return f64::INFINITY;
         }
         (*energies.select_nth_unstable_by(down * across / 5, f64::total_cmp).1
-            / ((BLOCK * BLOCK) as f64 * self.gain))
+            / ((side * side) as f64 * self.gain))
             .sqrt()
     }
 }

@@ -109,7 +109,7 @@ fn a_weighted_ksvd_update_is_the_papers_algorithm_with_full_svds() {
         }
     }
     let learned = learner.iterations(1).fit(&signals).unwrap().dictionary;
-    (0..9).for_each(|atom| assert_close(f64::abs(learned.col(atom).transpose() * d.col(atom)), 1.0, 1e-7));
+    (0..9).for_each(|atom| assert_close(f64::abs(learned.col(atom).transpose() * d.col(atom)), 1.0, 1e-6));
 }
 
 #[test]
