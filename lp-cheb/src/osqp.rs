@@ -98,18 +98,21 @@ impl Osqp {
             .verbose(false)
             .eps_abs(self.tolerance)
             .eps_rel(self.tolerance)
-            .max_iter(400_000)
+            .max_iter(50_000)
             .adaptive_rho_interval(Some(200));
-        let mut problem = Problem::new(
-            quadratic,
-            cost,
-            CscMatrix::from_column_iter(rows, cols, entries),
-            lower,
-            upper,
-            &settings,
-        )
-        .map_err(|error| Error::Backend(error.to_string()))?;
-        let ended = problem.solve();
+        let matrix = CscMatrix::from_column_iter(rows, cols, entries);
+        let setup = |settings: &Settings| {
+            Problem::new(&quadratic, cost, &matrix, lower, upper, settings)
+                .map_err(|error| Error::Backend(error.to_string()))
+        };
+        let (mut adaptive, mut fixed) = (setup(&settings)?, None);
+        let ended = match adaptive.solve() {
+            // Adapting ρ can cycle on a linear program. A fixed ρ is slower, but converges.
+            Ended::MaxIterationsReached(_) | Ended::SolvedInaccurate(_) => {
+                fixed.insert(setup(&settings.adaptive_rho(false).max_iter(1_000_000))?).solve()
+            }
+            ended => ended,
+        };
         let iterations = ended.iter() as usize;
         let (solution, status) = match ended {
             Ended::Solved(solution) => (solution, Status::Optimal),
