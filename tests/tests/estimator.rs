@@ -127,7 +127,7 @@ fn the_yardstick_follows_simulation() {
 fn coherence_certifies_what_basis_pursuit_recovers() {
     // The identity beside a 32×32 Hadamard matrix has coherence 1/√32.
     let hadamard =
-        |i: usize, j: usize| if (i & j).count_ones() % 2 == 0 { 1.0 } else { -1.0 } / 32_f64.sqrt();
+        |i: usize, j: usize| if (i & j).count_ones().is_multiple_of(2) { 1.0 } else { -1.0 } / 32_f64.sqrt();
     let a = Mat::from_fn(32, 64, |i, j| if j < 32 { f64::from(i == j) } else { hadamard(i, j - 32) });
     assert_close(coherence(a.as_ref()), 32_f64.powf(-0.5), 1e-15);
     assert_eq!(certified_sparsity(coherence(a.as_ref()), 64), 3);
