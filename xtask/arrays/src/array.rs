@@ -135,13 +135,12 @@ impl Array {
             None => self.real.iter().map(Complex64::from).collect(),
         }
     }
-}
 
-/// An array from a format that names its arrays.
-#[derive(Debug)]
-pub(crate) struct NamedArray {
-    pub(crate) name: String,
-    pub(crate) array: Array,
+    /// The value at a row-major position.
+    pub(crate) fn value(&self, position: usize) -> Complex64 {
+        let imaginary = self.imaginary().map_or(0.0, |parts| parts[position]);
+        Complex64::new(self.real[position], imaginary)
+    }
 }
 
 fn check_length(shape: &[usize], found: usize) -> Result<(), Error> {

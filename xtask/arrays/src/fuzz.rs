@@ -33,11 +33,17 @@ fn fuzz_arrays(fixtures: &[&str], texts: &[&str]) {
 #[test]
 fn text() {
     fuzz_arrays(
-        &["formats/comma.csv", "formats/savetxt.txt"],
+        &[
+            "formats/comma.csv",
+            "formats/savetxt.txt",
+            "complex/pandas.csv",
+            "complex/octave.txt",
+        ],
         &[
             "Title\n;a;b\nx;1,5;2\ny;\"3\";4\n",
             ",0,1,2\n0,1.5,2,3\n1,4,5,6\n2,7,8,9\n",
             "1\n2\n",
+            "1.0 + 2.0im -3.0f0 - Inf*im\n",
         ],
     );
 }
@@ -64,6 +70,7 @@ fn numpy() {
         "formats/int16.npy",
         "forms/version2.npy",
         "formats/archive.npz",
+        "sparse/int8_array_plain.npz",
     ];
     fuzz_arrays(&fixtures, &[]);
 }

@@ -6,6 +6,7 @@ use crate::error::{Error, ReadError};
 use crate::file::read_bytes;
 use crate::options::ReadOptions;
 use crate::reading::Reading;
+use crate::stored::Stored;
 use crate::{cfl, detect};
 
 /// The largest file that is read, since all of it is held in memory: 4 GiB.
@@ -27,7 +28,7 @@ pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Reading, Re
 /// If the content is malformed, in a form that is not read, or above a limit; or if it leaves a
 /// doubt that `options` do not settle. [`ReadError::cause`] says which.
 pub fn decode(bytes: &[u8], options: &ReadOptions) -> Result<Reading, ReadError> {
-    detect::decode(bytes, None, options)
+    detect::decode(bytes, None, options)?.into_dense()
 }
 
 /// A file's content, for a caller that looks at it first or decodes it more than once.
@@ -65,6 +66,16 @@ impl InputFile {
     ///
     /// Those of [`decode`], and [`Error::Read`] for a `.cfl` file without its header.
     pub fn decode(&self, options: &ReadOptions) -> Result<Reading, ReadError> {
+        self.decode_stored(options)?.into_dense()
+    }
+
+    /// As [`decode`](Self::decode), but a sparse matrix stays sparse. Its rows and its columns may
+    /// then each number up to 2²⁷.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`decode`](Self::decode).
+    pub fn decode_stored(&self, options: &ReadOptions) -> Result<Reading<Stored>, ReadError> {
         let cfl_header = cfl::header_path(&self.path);
         detect::decode(&self.bytes, cfl_header.as_deref(), options)
     }

@@ -23,6 +23,8 @@ mod options;
 mod output;
 mod reading;
 mod shape;
+mod sparse;
+mod stored;
 mod text;
 
 pub use array::{Array, Element};
@@ -36,3 +38,5 @@ pub use options::{Decoder, ReadOptions};
 pub use output::{OutputFile, encode, write};
 pub use reading::Reading;
 pub use shape::checked_len;
+pub use sparse::SparseMatrix;
+pub use stored::Stored;

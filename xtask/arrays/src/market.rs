@@ -8,9 +8,13 @@ use std::cmp::Ordering;
 use std::ops::RangeInclusive;
 use std::str::{Lines, SplitWhitespace};
 
+use num_complex::Complex64;
+
 use crate::array::{Array, Element};
 use crate::error::Error;
 use crate::shape::{checked_len, zeros};
+use crate::sparse::{SparseBuilder, SparseMatrix};
+use crate::stored::Stored;
 use crate::text::parse_number;
 
 const MAGIC: &str = "%%MatrixMarket";
@@ -21,14 +25,14 @@ pub(crate) fn is_market(text: &str) -> bool {
     start.is_some_and(|start| start.eq_ignore_ascii_case(MAGIC))
 }
 
-pub(crate) fn decode(text: &str) -> Result<Array, Error> {
+/// The coordinate form is sparse, and the array form is dense.
+pub(crate) fn decode(text: &str) -> Result<Stored, Error> {
     let banner = Banner::parse(text)?;
     let symmetry = banner.symmetry;
     let mut words = Words::new(text);
 
     let rows = words.whole_number(ANY_COUNT)?;
     let cols = words.whole_number(ANY_COUNT)?;
-    let len = checked_len(&[rows, cols])?;
     if symmetry != Symmetry::General && rows != cols {
         return Err(Error::malformed(format!(
             "a {} matrix must be square, but this is {rows}×{cols}",
@@ -37,7 +41,10 @@ pub(crate) fn decode(text: &str) -> Result<Array, Error> {
     }
     let count = match banner.form {
         Form::Coordinate => words.whole_number(ANY_COUNT)?,
-        Form::Array => symmetry.listed_entries(rows, cols),
+        Form::Array => {
+            checked_len(&[rows, cols])?;
+            symmetry.listed_entries(rows, cols)
+        }
     };
     // An entry takes at least a byte. This is checked before memory is taken for the matrix.
     if count > text.len() {
@@ -46,32 +53,18 @@ pub(crate) fn decode(text: &str) -> Result<Array, Error> {
         )));
     }
 
-    let mut matrix = Matrix {
-        banner,
-        rows,
-        cols,
-        real: zeros(len)?,
-        imaginary: match banner.field {
-            Field::Complex => Some(zeros(len)?),
-            Field::Pattern | Field::Real => None,
-        },
+    let layout = Layout { banner, rows, cols };
+    let matrix = match banner.form {
+        Form::Coordinate => Stored::Sparse(layout.read_coordinates(&mut words, count)?),
+        Form::Array => Stored::Dense(layout.read_columns(&mut words)?),
     };
-    match banner.form {
-        Form::Coordinate => matrix.read_coordinates(&mut words, count)?,
-        Form::Array => matrix.read_columns(&mut words)?,
-    }
     if words.next().is_some() {
         return Err(Error::malformed(format!(
             "line {}: there is more than the {count} entries that the size line promises",
             words.line
         )));
     }
-    Ok(Array::from_row_major(
-        vec![rows, cols],
-        matrix.real,
-        matrix.imaginary,
-        Element::F64,
-    ))
+    Ok(matrix)
 }
 
 #[derive(Clone, Copy)]
@@ -183,20 +176,15 @@ impl Symmetry {
         }
     }
 
-    /// The factor from one part of an entry to that part of its mirror image, if it has one.
-    fn mirror_factor(self, part: Part) -> Option<f64> {
-        match (self, part) {
-            (Self::General, _) => None,
-            (Self::Symmetric, _) | (Self::Hermitian, Part::Real) => Some(1.0),
-            (Self::Skew, _) | (Self::Hermitian, Part::Imaginary) => Some(-1.0),
+    /// The entry that mirrors one of `value` across the diagonal, if the symmetry implies one.
+    fn mirror(self, value: Complex64) -> Option<Complex64> {
+        match self {
+            Self::General => None,
+            Self::Symmetric => Some(value),
+            Self::Skew => Some(-value),
+            Self::Hermitian => Some(value.conj()),
         }
     }
-}
-
-#[derive(Clone, Copy)]
-enum Part {
-    Real,
-    Imaginary,
 }
 
 /// The words outside the banner and the comments.
@@ -253,27 +241,39 @@ impl<'a> Words<'a> {
     }
 }
 
-/// The row-major matrix that the entries are added to.
-struct Matrix {
+/// What the banner and the size line say about the entries.
+struct Layout {
     banner: Banner,
     rows: usize,
     cols: usize,
-    real: Vec<f64>,
-    imaginary: Option<Vec<f64>>,
 }
 
-impl Matrix {
-    fn read_columns(&mut self, words: &mut Words<'_>) -> Result<(), Error> {
+impl Layout {
+    fn read_columns(&self, words: &mut Words<'_>) -> Result<Array, Error> {
+        let len = self.rows * self.cols;
+        let mut real = zeros(len)?;
+        let mut imaginary = match self.banner.field {
+            Field::Complex => Some(zeros(len)?),
+            Field::Pattern | Field::Real => None,
+        };
         for col in 0..self.cols {
             for row in self.banner.symmetry.first_listed_row(col)..self.rows {
-                self.read_entry(words, row, col)?;
+                for (row, col, value) in self.read_entry(words, row, col)? {
+                    real[row * self.cols + col] += value.re;
+                    if let Some(imaginary) = &mut imaginary {
+                        imaginary[row * self.cols + col] += value.im;
+                    }
+                }
             }
         }
-        Ok(())
+        let shape = vec![self.rows, self.cols];
+        Ok(Array::from_row_major(shape, real, imaginary, Element::F64))
     }
 
-    fn read_coordinates(&mut self, words: &mut Words<'_>, count: usize) -> Result<(), Error> {
+    fn read_coordinates(&self, words: &mut Words<'_>, count: usize) -> Result<SparseMatrix, Error> {
         let symmetry = self.banner.symmetry;
+        let is_complex = self.banner.field == Field::Complex;
+        let mut builder = SparseBuilder::new((self.rows, self.cols), is_complex, Element::F64)?;
         // The lower triangle is the rule, and the upper one alone is clear too. Both would count twice.
         let mut listed_triangle: Option<Ordering> = None;
         for _ in 0..count {
@@ -289,42 +289,38 @@ impl Matrix {
                 }
                 listed_triangle = Some(triangle);
             }
-            self.read_entry(words, row - 1, col - 1)?;
+            for (row, col, value) in self.read_entry(words, row - 1, col - 1)? {
+                builder.add(row, col, value)?;
+            }
         }
-        Ok(())
+        Ok(builder.finish())
     }
 
-    fn read_entry(&mut self, words: &mut Words<'_>, row: usize, col: usize) -> Result<(), Error> {
-        if self.banner.field == Field::Pattern {
-            return self.add(Part::Real, row, col, 1.0);
-        }
-        self.add(Part::Real, row, col, words.number()?)?;
-        if self.banner.field == Field::Complex {
-            self.add(Part::Imaginary, row, col, words.number()?)?;
-        }
-        Ok(())
-    }
-
-    /// Repeated entries add up, as in SciPy and MATLAB.
-    fn add(&mut self, part: Part, row: usize, col: usize, value: f64) -> Result<(), Error> {
+    /// Reads the value at `row` and `col`, and gives that entry and its mirror image, if it has one.
+    fn read_entry(
+        &self,
+        words: &mut Words<'_>,
+        row: usize,
+        col: usize,
+    ) -> Result<impl Iterator<Item = (usize, usize, Complex64)> + use<>, Error> {
+        let value = match self.banner.field {
+            Field::Pattern => Complex64::ONE,
+            Field::Real => Complex64::from(words.number()?),
+            Field::Complex => Complex64::new(words.number()?, words.number()?),
+        };
         let symmetry = self.banner.symmetry;
-        if symmetry == Symmetry::Skew && row == col && value != 0.0 {
+        if symmetry == Symmetry::Skew && row == col && value != Complex64::ZERO {
+            let nonzero_part = if value.re == 0.0 { value.im } else { value.re };
             return Err(Error::malformed(format!(
-                "a skew-symmetric matrix has a zero diagonal, but entry ({0}, {0}) is {value}",
+                "a skew-symmetric matrix has a zero diagonal, but entry ({0}, {0}) is {nonzero_part}",
                 row + 1
             )));
         }
-        let values = match (part, &mut self.imaginary) {
-            (Part::Imaginary, Some(imaginary)) => imaginary,
-            _ => &mut self.real,
+        let mirror = match symmetry.mirror(value) {
+            Some(mirrored) if row != col => Some((col, row, mirrored)),
+            _ => None,
         };
-        values[row * self.cols + col] += value;
-        if row != col
-            && let Some(factor) = symmetry.mirror_factor(part)
-        {
-            values[col * self.cols + row] += factor * value;
-        }
-        Ok(())
+        Ok(std::iter::once((row, col, value)).chain(mirror))
     }
 }
 
@@ -335,7 +331,7 @@ mod tests {
 
     fn read(banner: &str, body: &str) -> Result<Array, Error> {
         let file = format!("%%MatrixMarket matrix {banner}\n{body}\n");
-        decode(&decode_text(file.as_bytes()))
+        decode(&decode_text(file.as_bytes()))?.into_array()
     }
 
     #[test]

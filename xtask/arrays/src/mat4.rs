@@ -3,11 +3,15 @@
 //! A file is a run of variables. Each has five words (a type code, rows, columns, a flag for
 //! complex values, and the length of the name), its name, its real parts, and any imaginary parts.
 
-use crate::array::{Array, Element, NamedArray};
+use num_complex::Complex64;
+
+use crate::array::{Array, Element};
 use crate::error::Error;
 use crate::numbers::{ByteOrder, Kind, NumberType};
 use crate::options::ReadOptions;
-use crate::shape::{checked_len, saturating_len, zeros};
+use crate::shape::{checked_len, saturating_len};
+use crate::sparse::{SparseBuilder, SparseMatrix, damaged, index_below};
+use crate::stored::{NamedArray, Stored};
 
 const WORD_BYTES: usize = 4;
 const HEADER_BYTES: usize = 5 * WORD_BYTES;
@@ -91,11 +95,11 @@ impl<'a> Variable<'a> {
         Self::parse(self.data.get(data_bytes..)?)
     }
 
-    fn decode(&self) -> Result<Array, Error> {
+    fn decode(&self) -> Result<Stored, Error> {
         let len = checked_len(&self.shape)?;
         let real = self.number.decode(self.data, len)?;
         if self.form == Form::Sparse {
-            return expand_sparse(&real, self.shape[0]);
+            return read_sparse(&real, self.shape[0]).map(Stored::Sparse);
         }
         let imaginary = if self.complex {
             Some(
@@ -106,12 +110,8 @@ impl<'a> Variable<'a> {
             None
         };
         let element = self.number.element();
-        Ok(Array::from_column_major(
-            self.shape.into(),
-            real,
-            imaginary,
-            element,
-        ))
+        let array = Array::from_column_major(self.shape.into(), real, imaginary, element);
+        Ok(Stored::Dense(array))
     }
 }
 
@@ -141,39 +141,25 @@ fn parse_type_code(code: usize, order: ByteOrder) -> Option<(NumberType, Form)> 
 
 /// A sparse matrix is stored as a column-major table with `lines` lines. Each line has an entry's
 /// row and column, from 1, its real part and perhaps its imaginary part. The last holds the size.
-fn expand_sparse(table: &[f64], lines: usize) -> Result<Array, Error> {
-    let damaged = || Error::malformed("the sparse matrix in the MAT file is damaged");
+fn read_sparse(table: &[f64], lines: usize) -> Result<SparseMatrix, Error> {
     let fields: Vec<&[f64]> = table.chunks_exact(lines).collect();
     let (rows, cols, real, imaginary) = match fields[..] {
         [rows, cols, real] => (rows, cols, real, None),
         [rows, cols, real, imaginary] => (rows, cols, real, Some(imaginary)),
-        _ => return Err(damaged()),
+        _ => return Err(damaged("its table has neither 3 nor 4 columns")),
     };
     let entries = lines - 1;
     let height = rows[entries] as usize;
     let width = cols[entries] as usize;
-    let len = checked_len(&[height, width])?;
 
-    let scatter = |values: &[f64]| {
-        let mut dense = zeros(len)?;
-        for entry in 0..entries {
-            let row = rows[entry] as usize;
-            let col = cols[entry] as usize;
-            if !(1..=height).contains(&row) || !(1..=width).contains(&col) {
-                return Err(damaged());
-            }
-            dense[(row - 1) * width + (col - 1)] += values[entry];
-        }
-        Ok(dense)
-    };
-    let real = scatter(real)?;
-    let imaginary = imaginary.map(scatter).transpose()?;
-    Ok(Array::from_row_major(
-        vec![height, width],
-        real,
-        imaginary,
-        Element::F64,
-    ))
+    let mut builder = SparseBuilder::new((height, width), imaginary.is_some(), Element::F64)?;
+    for entry in 0..entries {
+        let row = index_below(height, rows[entry] - 1.0)?;
+        let col = index_below(width, cols[entry] - 1.0)?;
+        let value = Complex64::new(real[entry], imaginary.map_or(0.0, |parts| parts[entry]));
+        builder.add(row, col, value)?;
+    }
+    Ok(builder.finish())
 }
 
 #[cfg(test)]
@@ -199,7 +185,7 @@ mod tests {
             .flat_map(|x| x.to_be_bytes())
             .collect();
         let file = variable(1002, [3, columns.len() as u32], false, b'S', &data);
-        Ok(decode(&file, &ReadOptions::new())?.array)
+        decode(&file, &ReadOptions::new())?.array.into_array()
     }
 
     #[test]
@@ -217,12 +203,16 @@ mod tests {
 
         let complex = decode(&file, &ReadOptions::new().variable("Z"))
             .unwrap()
-            .array;
+            .array
+            .into_array()
+            .unwrap();
         assert_eq!(complex.real(), [1.0, 3.0, 2.0, 4.0]);
         assert_eq!(complex.imaginary().unwrap(), [-1.0, -3.0, -2.0, -4.0]);
         let byte = decode(&file, &ReadOptions::new().variable("u"))
             .unwrap()
-            .array;
+            .array
+            .into_array()
+            .unwrap();
         assert_eq!(
             byte,
             Array::new(vec![1, 1], vec![200.0], Element::U8).unwrap()

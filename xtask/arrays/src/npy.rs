@@ -29,6 +29,23 @@ pub(crate) fn is_npy(bytes: &[u8]) -> bool {
 }
 
 pub(crate) fn decode(bytes: &[u8]) -> Result<Array, Error> {
+    let array = decode_even_if_empty(bytes)?;
+    checked_len(array.shape())?;
+    Ok(array)
+}
+
+/// The one ASCII word in an array of bytes or of text.
+pub(crate) fn decode_word(bytes: &[u8]) -> Result<String, Error> {
+    /// Enough for a message to show what was found.
+    const MAX_LETTERS: usize = 20;
+
+    let data = &bytes[Header::parse(bytes)?.data_start..];
+    // Text is in UTF-32, which pads each ASCII letter with zeros.
+    let letters = data.iter().filter(|&&byte| byte != 0).take(MAX_LETTERS);
+    Ok(letters.map(|&byte| char::from(byte)).collect())
+}
+
+pub(crate) fn decode_even_if_empty(bytes: &[u8]) -> Result<Array, Error> {
     let header = Header::parse(bytes)?;
     let DType::Plain(stored) = header.fields.dtype() else {
         return Err(structured());
@@ -78,7 +95,10 @@ impl Header {
             return Err(structured());
         }
         let shape = shape_in(text);
-        let entries = checked_len(&shape)?;
+        // The other sides of an empty array must not overflow either.
+        let filled_sides: Vec<usize> = shape.iter().copied().filter(|&side| side > 0).collect();
+        checked_len(&filled_sides)?;
+        let entries = shape.iter().product();
 
         // Python 2 wrote long sides as 4L, which the parser does not take.
         let data_start = text_start + text.len();

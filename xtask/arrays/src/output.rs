@@ -22,7 +22,7 @@ pub struct OutputFile {
 /// | Extension | Holds |
 /// |---|---|
 /// | `.npy` | Any array. Real values are cast to the array's element, as by Rust's `as`. Complex ones are in double precision. |
-/// | `.csv` | A real matrix, or a vector as one column, with the digits that read back exactly |
+/// | `.csv` | A matrix, or a vector as one column, with the digits that read back exactly. A complex number is `1.0+2.0j`. |
 /// | `.cfl` | Any array, as complex numbers in single precision. An `.hdr` file goes with it. |
 ///
 /// # Errors

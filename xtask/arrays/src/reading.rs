@@ -1,25 +1,30 @@
 //! The result of reading a file.
 
 use crate::array::Array;
+use crate::error::ReadError;
 use crate::note::Note;
+use crate::stored::Stored;
 
 /// An array, and what was skipped or guessed in reading it.
+///
+/// It holds a dense [`Array`], or a [`Stored`] one if it comes from
+/// [`InputFile::decode_stored`](crate::InputFile::decode_stored).
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
-pub struct Reading {
-    pub(crate) array: Array,
+pub struct Reading<A = Array> {
+    pub(crate) array: A,
     pub(crate) notes: Vec<Note>,
     pub(crate) variable: Option<String>,
 }
 
-impl Reading {
+impl<A> Reading<A> {
     /// The array.
-    pub fn array(&self) -> &Array {
+    pub fn array(&self) -> &A {
         &self.array
     }
 
     /// The array, without a copy.
-    pub fn into_array(self) -> Array {
+    pub fn into_array(self) -> A {
         self.array
     }
 
@@ -31,5 +36,19 @@ impl Reading {
     /// The array's name, in a format that names its arrays.
     pub fn variable(&self) -> Option<&str> {
         self.variable.as_deref()
+    }
+}
+
+impl Reading<Stored> {
+    pub(crate) fn into_dense(self) -> Result<Reading, ReadError> {
+        let notes = self.notes;
+        match self.array.into_array() {
+            Ok(array) => Ok(Reading {
+                array,
+                notes,
+                variable: self.variable,
+            }),
+            Err(cause) => Err(ReadError { cause, notes }),
+        }
     }
 }

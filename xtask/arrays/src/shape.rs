@@ -3,7 +3,7 @@
 use crate::error::Error;
 
 /// The most entries of an array that is read: 1 GiB in double precision.
-const MAX_ENTRIES: usize = 1 << 27;
+pub(crate) const MAX_ENTRIES: usize = 1 << 27;
 
 /// The number of entries of an array of this shape, if the readers accept it.
 ///

@@ -14,10 +14,10 @@ mod variable;
 
 use self::elements::Elements;
 use self::variable::Variable;
-use crate::array::NamedArray;
 use crate::error::Error;
 use crate::numbers::ByteOrder;
 use crate::options::ReadOptions;
+use crate::stored::NamedArray;
 
 const HEADER_BYTES: usize = 128;
 /// The header ends with the version and the letters "MI", each as a 16-bit number.

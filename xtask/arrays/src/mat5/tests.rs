@@ -38,7 +38,7 @@ fn compressed(variable: &[u8]) -> Vec<u8> {
 
 fn read_with(variables: &[Vec<u8>], options: &ReadOptions) -> Result<Array, Error> {
     let file = [&[b' '; 124][..], b"\x00\x01IM", &variables.concat()].concat();
-    Ok(super::decode(&file, options)?.array)
+    super::decode(&file, options)?.array.into_array()
 }
 
 fn read(variable: Vec<u8>) -> Result<Array, Error> {
@@ -94,7 +94,9 @@ fn a_big_endian_file_with_small_elements_is_read() {
     .concat();
     let array = super::decode(&file, &ReadOptions::new().variable("A"))
         .unwrap()
-        .array;
+        .array
+        .into_array()
+        .unwrap();
     assert_eq!(array.shape(), [1, 2]);
     assert_eq!(array.real(), [256.0, -2.0]);
 }

@@ -1,10 +1,14 @@
 //! One numeric variable of a level 5 file.
 
+use num_complex::Complex64;
+
 use super::elements::{COMPRESSED, DOUBLE, DataElement, Elements, MATRIX, damaged};
 use crate::array::{Array, Element};
 use crate::error::Error;
 use crate::numbers::{Kind, NumberType};
-use crate::shape::{checked_len, zeros};
+use crate::shape::{MAX_ENTRIES, checked_len, saturating_len};
+use crate::sparse::{SparseBuilder, SparseMatrix, expand_starts, index_below};
+use crate::stored::Stored;
 
 // The classes, which the format calls mxSPARSE_CLASS and so on. Those from sparse to uint64 are
 // the numeric ones.
@@ -45,37 +49,26 @@ impl<'a> Variable<'a> {
         &self.header.name
     }
 
-    pub(super) fn decode(&self) -> Result<Array, Error> {
+    pub(super) fn decode(&self) -> Result<Stored, Error> {
         let header = &self.header;
-        let len = checked_len(&header.shape)?;
+        let is_sparse = header.class == SPARSE_CLASS;
+        let max_entries = if is_sparse {
+            saturating_len(&header.shape).min(MAX_ENTRIES)
+        } else {
+            checked_len(&header.shape)?
+        };
         let content = self
             .element
-            .content(MAX_OVERHEAD_BYTES + MAX_ENTRY_BYTES * len as u64)?;
+            .content(MAX_OVERHEAD_BYTES + MAX_ENTRY_BYTES * max_entries as u64)?;
         let mut body = Elements::new(&content, self.element.order);
         // The header is known, and is read only to get past it.
         Header::read(&mut body)?;
 
-        let pattern = match header.class {
-            SPARSE_CLASS => Some(SparsePattern::read(&mut body, &header.shape)?),
-            _ => None,
-        };
-        let mut read_part = || match &pattern {
-            Some(pattern) => pattern.read_dense(&mut body, len, header.logical),
-            None => body.next()?.numbers(len),
-        };
-        let real = read_part()?;
-        let imaginary = if header.complex {
-            Some(read_part()?)
+        if is_sparse {
+            read_sparse(header, &mut body).map(Stored::Sparse)
         } else {
-            None
-        };
-        let shape = header.shape.clone();
-        Ok(Array::from_column_major(
-            shape,
-            real,
-            imaginary,
-            header.element(),
-        ))
+            read_dense(header, &mut body).map(Stored::Dense)
+        }
     }
 }
 
@@ -121,64 +114,60 @@ impl Header {
     }
 }
 
-/// Where the stored entries of a sparse matrix lie.
-struct SparsePattern {
-    /// The column-major position of each.
-    positions: Vec<usize>,
-    /// How many the matrix has room for, which MATLAB calls nzmax.
-    capacity: usize,
+fn read_dense(header: &Header, body: &mut Elements<'_>) -> Result<Array, Error> {
+    let len = checked_len(&header.shape)?;
+    let real = body.next()?.numbers(len)?;
+    let imaginary = if header.complex {
+        Some(body.next()?.numbers(len)?)
+    } else {
+        None
+    };
+    let shape = header.shape.clone();
+    Ok(Array::from_column_major(
+        shape,
+        real,
+        imaginary,
+        header.element(),
+    ))
 }
 
-impl SparsePattern {
-    /// Reads compressed columns: the row of each entry, and then the first entry of each column.
-    fn read(body: &mut Elements<'_>, shape: &[usize]) -> Result<Self, Error> {
-        let &[height, width] = shape else {
-            return Err(damaged());
-        };
-        let rows = body.next()?.all_numbers()?;
-        let column_starts = body.next()?.numbers(width + 1)?;
-        let mut positions = Vec::new();
-        for col in 0..width {
-            let entries = column_starts[col] as usize..column_starts[col + 1] as usize;
-            for &row in rows.get(entries).ok_or_else(damaged)? {
-                if !(0.0..height as f64).contains(&row) {
-                    return Err(damaged());
-                }
-                positions.push(col * height + row as usize);
-            }
-        }
-        Ok(Self {
-            positions,
-            capacity: rows.len(),
-        })
-    }
+/// Reads compressed columns: the row of each entry, the first entry of each column, and the values.
+fn read_sparse(header: &Header, body: &mut Elements<'_>) -> Result<SparseMatrix, Error> {
+    let [height, width] = header.shape[..] else {
+        return Err(damaged());
+    };
+    let mut builder = SparseBuilder::new((height, width), header.complex, header.element())?;
 
-    /// Reads the stored values, and spreads them among `len` zeros.
-    fn read_dense(
-        &self,
-        body: &mut Elements<'_>,
-        len: usize,
-        logical: bool,
-    ) -> Result<Vec<f64>, Error> {
-        let mut dense = zeros(len)?;
-        let stored = body.next()?;
-        let count = self.positions.len();
-        let values = if logical && self.is_bytes_tagged_as_doubles(stored) {
-            NumberType::new(Kind::Bool, 1, stored.order).decode(stored.data, count)?
-        } else {
-            stored.numbers(count)?
-        };
-        for (&position, value) in self.positions.iter().zip(values) {
-            dense[position] = value;
-        }
-        Ok(dense)
-    }
+    let rows = body.next()?.all_numbers()?;
+    // The matrix may have room for more entries than it has. MATLAB calls that nzmax.
+    let capacity = rows.len();
+    let cols = expand_starts(&body.next()?.numbers(width + 1)?, capacity)?;
+    let count = cols.len();
 
-    /// MATLAB stores a logical sparse matrix with one byte an entry, but tags the data as double.
-    /// Only its length shows that.
-    fn is_bytes_tagged_as_doubles(&self, stored: DataElement<'_>) -> bool {
-        let one_byte_each = stored.data.len() == self.capacity;
-        let too_short_for_doubles = stored.data.len() < size_of::<f64>() * self.positions.len();
-        stored.data_type == DOUBLE && (one_byte_each || too_short_for_doubles)
+    let stored = body.next()?;
+    let real = if header.logical && is_bytes_tagged_as_doubles(stored, count, capacity) {
+        NumberType::new(Kind::Bool, 1, stored.order).decode(stored.data, count)?
+    } else {
+        stored.numbers(count)?
+    };
+    let imaginary = if header.complex {
+        body.next()?.numbers(count)?
+    } else {
+        vec![0.0; count]
+    };
+
+    for entry in 0..count {
+        let row = index_below(height, rows[entry])?;
+        let value = Complex64::new(real[entry], imaginary[entry]);
+        builder.add(row, cols[entry], value)?;
     }
+    Ok(builder.finish())
+}
+
+/// MATLAB stores a logical sparse matrix with one byte an entry, but tags the data as double. Only
+/// its length shows that.
+fn is_bytes_tagged_as_doubles(stored: DataElement<'_>, count: usize, capacity: usize) -> bool {
+    let one_byte_each = stored.data.len() == capacity;
+    let too_short_for_doubles = stored.data.len() < size_of::<f64>() * count;
+    stored.data_type == DOUBLE && (one_byte_each || too_short_for_doubles)
 }

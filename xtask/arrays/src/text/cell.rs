@@ -1,5 +1,9 @@
 //! The cells of a table, and the ways in which numbers are written.
 
+use num_complex::Complex64;
+
+use super::complex::parse_complex;
+
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Cell {
     Empty,
@@ -7,6 +11,8 @@ pub(super) enum Cell {
     Whole(f64),
     /// A number written with one.
     Decimal(f64),
+    /// A number written with an imaginary unit.
+    Complex(Complex64),
     Text(Box<str>),
 }
 
@@ -16,19 +22,28 @@ impl Cell {
             Some(value) if text.contains(['.', ',', 'e', 'E']) => Self::Decimal(value),
             Some(value) => Self::Whole(value),
             None if text.is_empty() => Self::Empty,
-            None => Self::Text(text.into()),
+            None => match parse_complex(text) {
+                Some(value) => Self::Complex(value),
+                None => Self::Text(text.into()),
+            },
         }
     }
 
-    pub(super) fn value(&self) -> Option<f64> {
+    pub(super) fn value(&self) -> Option<Complex64> {
         match *self {
-            Self::Whole(value) | Self::Decimal(value) => Some(value),
+            Self::Whole(value) | Self::Decimal(value) => Some(value.into()),
+            Self::Complex(value) => Some(value),
             Self::Empty | Self::Text(_) => None,
         }
     }
 
     pub(super) fn is_number(&self) -> bool {
         self.value().is_some()
+    }
+
+    /// Whether this is a number that is not written as a plain whole one.
+    pub(super) fn is_decimal_or_complex(&self) -> bool {
+        matches!(self, Self::Decimal(_) | Self::Complex(_))
     }
 
     pub(super) fn is_empty(&self) -> bool {

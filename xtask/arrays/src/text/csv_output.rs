@@ -6,12 +6,10 @@ use crate::array::{Array, Element};
 use crate::error::Error;
 
 /// One line for each row, with the fewest digits that read back exactly. A vector is one column.
+///
+/// A complex number is written as `1.0+2.0j`, unless every imaginary part is zero.
 pub(crate) fn encode_csv(array: &Array) -> Result<String, Error> {
-    if !array.is_real() {
-        return Err(Error::unsupported(
-            "CSV cannot hold complex values; write .npy",
-        ));
-    }
+    let imaginary = array.imaginary().filter(|_| !array.is_real());
     let width = match *array.shape() {
         [] | [_] => 1,
         [_, cols] => cols,
@@ -25,9 +23,17 @@ pub(crate) fn encode_csv(array: &Array) -> Result<String, Error> {
     let mut text = String::new();
     for (index, value) in array.real().iter().enumerate() {
         // `Debug` keeps the ".0" of a whole number, and gives extreme values an exponent.
-        let written = match array.element() {
-            Element::Index => write!(text, "{value}"),
-            _ => write!(text, "{value:?}"),
+        let written = match (imaginary, array.element()) {
+            (Some(parts), _) => {
+                let sign = if parts[index].is_sign_negative() {
+                    '-'
+                } else {
+                    '+'
+                };
+                write!(text, "{value:?}{sign}{:?}j", parts[index].abs())
+            }
+            (None, Element::Index) => write!(text, "{value}"),
+            (None, _) => write!(text, "{value:?}"),
         };
         written.expect("a string takes any text");
         let ends_row = (index + 1) % width == 0;
@@ -58,14 +64,17 @@ mod tests {
     }
 
     #[test]
-    fn what_the_text_would_lose_is_refused() {
-        let complex = Array::from_complex(vec![1], &[Complex64::I]).unwrap();
-        assert!(
-            encode_csv(&complex)
-                .unwrap_err()
-                .to_string()
-                .contains("complex")
+    fn complex_numbers_are_written_as_numpy_reads_them() {
+        let values = [Complex64::I, Complex64::new(-1.5, -1e-300), 2.0.into()];
+        let array = Array::from_complex(vec![1, 3], &values).unwrap();
+        assert_eq!(
+            encode_csv(&array).unwrap(),
+            "0.0+1.0j,-1.5-1e-300j,2.0+0.0j\n"
         );
+    }
+
+    #[test]
+    fn a_third_axis_is_refused() {
         let error = csv(&[2, 1, 2], &[0.0; 4], Element::F64).unwrap_err();
         assert!(error.to_string().contains("3 axes"));
     }

@@ -1,6 +1,7 @@
 //! Splitting text into rows of cells: comments, the delimiter and the decimal mark.
 
 use super::cell::{Cell, Row};
+use super::complex::split_words;
 use crate::encoding::without_end_padding;
 use crate::error::Error;
 use crate::note::Note;
@@ -34,7 +35,7 @@ pub(super) fn split(text: &str, notes: &mut Vec<Note>) -> Result<Vec<Row>, Error
         let mut cells = Vec::new();
         for_each_field(line.text, delimiter, |field| {
             let cell = Cell::parse(field);
-            if matches!(cell, Cell::Decimal(_)) {
+            if cell.is_decimal_or_complex() {
                 marks.record(field, line.number);
             }
             cells.push(cell);
@@ -76,7 +77,7 @@ fn is_comment(line: &str) -> bool {
 /// Visits the fields of a line, without their padding and quotes.
 fn for_each_field(line: &str, delimiter: u8, mut visit: impl FnMut(&str)) {
     if delimiter == WHITE_SPACE {
-        for field in line.split_whitespace() {
+        for field in split_words(line) {
             visit(field.trim_matches('"'));
         }
     } else if line.contains('"') {
@@ -123,7 +124,7 @@ fn delimiter_score(sample: &[Line<'_>], delimiter: u8) -> i64 {
     let mut score = 0;
     for line in sample {
         for_each_field(line.text, delimiter, |field| match Cell::parse(field) {
-            Cell::Whole(_) | Cell::Decimal(_) => score += 1,
+            Cell::Whole(_) | Cell::Decimal(_) | Cell::Complex(_) => score += 1,
             Cell::Text(text) => score -= 1 + text.matches([',', ';', '\t']).count() as i64,
             Cell::Empty => {}
         });

@@ -4,6 +4,7 @@
 //! matrix among them.
 
 mod cell;
+mod complex;
 mod csv_output;
 mod delimited;
 mod table;
@@ -20,7 +21,8 @@ pub(crate) fn decode(
     options: &ReadOptions,
     notes: &mut Vec<Note>,
 ) -> Result<Array, Error> {
-    let rows = delimited::split(text, notes)?;
+    let text = complex::rewrite_octave_pairs(text);
+    let rows = delimited::split(&text, notes)?;
     let table = table::Table::find(rows, options, notes)?;
     let array = table.to_array()?;
     if text.contains(',') && table.could_be_one_decimal_column() {

@@ -67,7 +67,13 @@ impl Table {
     pub(super) fn to_array(&self) -> Result<Array, Error> {
         let first = &self.body[0];
         let cols = first.cells.len() - self.label_columns;
-        let mut values = Vec::new();
+        let mut all_cells = self
+            .body
+            .iter()
+            .flat_map(|row| &row.cells[self.label_columns..]);
+        let is_complex = all_cells.any(|cell| matches!(cell, Cell::Complex(_)));
+        let mut real = Vec::new();
+        let mut imaginary = is_complex.then(Vec::new);
         for row in &self.body {
             check_no_text(row, self.label_columns)?;
             let cells = &row.cells[self.label_columns..];
@@ -79,11 +85,17 @@ impl Table {
                     first.line
                 )));
             }
-            values.extend(cells.iter().map(|cell| cell.value().unwrap_or(f64::NAN)));
+            for cell in cells {
+                let value = cell.value().unwrap_or(f64::NAN.into());
+                real.push(value.re);
+                if let Some(imaginary) = &mut imaginary {
+                    imaginary.push(value.im);
+                }
+            }
         }
         let shape = vec![self.body.len(), cols];
         checked_len(&shape)?;
-        Ok(Array::from_row_major(shape, values, None, Element::F64))
+        Ok(Array::from_row_major(shape, real, imaginary, Element::F64))
     }
 
     /// Whether every row could be one number that was split at its decimal comma.
@@ -157,7 +169,7 @@ fn guess_numeric_header(first: &Row, below: &[Row], notes: &mut Vec<Note>) -> Re
     let stands_out = below
         .iter()
         .flat_map(|row| &row.cells)
-        .any(|cell| matches!(cell, Cell::Decimal(_)));
+        .any(Cell::is_decimal_or_complex);
     if first.cells.len() < MIN_COUNTING_CELLS {
         if stands_out {
             notes.push(Note::FirstRowAsData { line: first.line });
@@ -223,25 +235,15 @@ fn check_no_totals(body: &[Row]) -> Result<(), Error> {
 /// Refuses the first text after the row's labels.
 fn check_no_text(row: &Row, label_columns: usize) -> Result<(), Error> {
     for (cell, column) in row.cells.iter().zip(1..).skip(label_columns) {
-        let Cell::Text(text) = cell else { continue };
-        let not_a_number = Error::NotANumber {
-            line: row.line,
-            column,
-            text: text.chars().take(QUOTED_CHARS).collect(),
-        };
-        if looks_complex(text) {
-            return Err(Error::unsupported(format!(
-                "{not_a_number}; complex text is not read, so save it as .npy"
-            )));
+        if let Cell::Text(text) = cell {
+            return Err(Error::NotANumber {
+                line: row.line,
+                column,
+                text: text.chars().take(QUOTED_CHARS).collect(),
+            });
         }
-        return Err(not_a_number);
     }
     Ok(())
-}
-
-/// As MATLAB's 1+2i or NumPy's (1+2j).
-fn looks_complex(text: &str) -> bool {
-    text.trim_end_matches(')').ends_with(['i', 'j']) && text.contains(|c: char| c.is_ascii_digit())
 }
 
 #[cfg(test)]
@@ -344,7 +346,7 @@ mod tests {
             ("l,2,3\n4,5,6\n", "line 1, column 1: \"l\" is not a number"),
             ("a,2,3\nb,5,x\n", "line 2, column 3: \"x\""),
             ("1,2,3\n#DIV/0!,5,6\n", "line 2, column 1: \"#DIV/0!\""),
-            ("1+2j,2\n4,5\n", "complex text is not read"),
+            ("1+2j,2\n4,5+j6\n", "line 2, column 2: \"5+j6\""),
             ("only words\n", "not a number"),
             ("# only a comment\n", "no numbers"),
         ] {

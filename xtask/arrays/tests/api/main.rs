@@ -1,7 +1,9 @@
 //! The public interface, on files that other programs wrote.
 
+mod complex;
 mod detection;
 mod fixtures;
+mod sparse;
 mod text;
 mod writing;
 
