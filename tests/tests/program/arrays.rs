@@ -131,10 +131,13 @@ fn a_picture_stands_for_a_matrix_even_if_it_is_text() {
 }
 
 #[test]
-fn a_complex_matrix_is_refused_with_its_conversion() {
+fn complex_values_are_refused_where_they_have_no_meaning() {
     let sandbox = sandbox();
-    write_npy(sandbox.path("complex.npy"), &[1, 2], [Complex64::I; 2]);
-    sandbox.refuses("score complex.npy", &["complex", "vstack"]);
+    write_npy(sandbox.path("complex.npy"), &[2, 2], [Complex64::I; 4]);
+    sandbox.refuses(
+        "learn --signals complex.npy -o d.npy",
+        &["complex.npy", "must be real"],
+    );
 }
 
 #[test]

@@ -69,22 +69,28 @@ impl Array {
         self.values.to_complex()
     }
 
-    /// The real matrix that the file `path` held. A vector is one column.
-    pub(crate) fn into_matrix(self, path: &Path) -> Result<Mat<f64>> {
-        let name = path.display();
-        ensure!(
-            self.values.is_real(),
-            "{name}: the matrix is complex; for real signals, stack its real part on its imaginary part, as np.vstack([A.real, A.imag])"
-        );
-        let entries = self.values.real();
-        let (rows, cols) = match self.plane_size() {
-            Some(size) => size,
-            None if self.squeezed().len() <= 1 => (entries.len(), 1),
+    /// The rows and columns of the matrix that the file `path` held. A vector is one column.
+    pub(super) fn matrix_size(&self, path: &Path) -> Result<(usize, usize)> {
+        match self.plane_size() {
+            Some(size) => Ok(size),
+            None if self.squeezed().len() <= 1 => Ok((self.values.real().len(), 1)),
             None => bail!(
-                "{name}: the array is {}, but a matrix has two axes",
+                "{}: the array is {}, but a matrix has two axes",
+                path.display(),
                 self.shown_shape()
             ),
-        };
+        }
+    }
+
+    /// The real matrix that the file `path` held.
+    pub(crate) fn into_matrix(self, path: &Path) -> Result<Mat<f64>> {
+        ensure!(
+            self.values.is_real(),
+            "{}: the values are complex, but this input must be real; save their real part or modulus",
+            path.display()
+        );
+        let (rows, cols) = self.matrix_size(path)?;
+        let entries = self.values.real();
         Ok(Mat::from_fn(rows, cols, |row, col| {
             entries[row * cols + col]
         }))

@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use faer::Mat;
 use imaging::Image;
 use imaging::files::Format;
+use mstar_arrays::Stored;
 
 use super::advice::{print_notes, with_advice};
 use super::array::Array;
@@ -42,16 +43,26 @@ pub(crate) fn read_array(path: &Path, options: &ReadOptions) -> Result<Array> {
     decode_array(&file, options).with_context(|| file.path().display().to_string())
 }
 
+/// As [`read_array`], but a sparse matrix stays sparse.
+pub(super) fn read_stored(path: &Path, options: &ReadOptions) -> Result<Stored> {
+    let file = mstar_arrays::InputFile::read(path)?;
+    decode_stored(&file, options).with_context(|| file.path().display().to_string())
+}
+
 /// An image from a picture or from any array. A complex array gives its modulus.
 pub(crate) fn read_image(path: &Path, options: &ReadOptions) -> Result<Image> {
     InputFile::read(path)?.image(options)
 }
 
 fn decode_array(file: &mstar_arrays::InputFile, options: &ReadOptions) -> Result<Array> {
+    Ok(Array::from(decode_stored(file, options)?.into_array()?))
+}
+
+fn decode_stored(file: &mstar_arrays::InputFile, options: &ReadOptions) -> Result<Stored> {
     match options.decode(file) {
         Ok(reading) => {
             print_notes(reading.notes());
-            Ok(Array::from(reading.into_array()))
+            Ok(reading.into_array())
         }
         Err(error) => {
             print_notes(&error.notes);
@@ -96,15 +107,20 @@ fn refuse_entries(
 ) -> Result<()> {
     for (row, values) in matrix.row_iter().enumerate() {
         if let Some(col) = values.iter().position(|&value| is_bad(value)) {
-            bail!(
-                "{}: the entry at row {}, column {} is {what}; replace it by a number",
-                path.display(),
-                row + 1,
-                col + 1
-            );
+            return Err(bad_entry(path, row, col, what));
         }
     }
     Ok(())
+}
+
+/// The refusal of an entry that is `what`, such as "infinite". Its place is counted from 0.
+pub(super) fn bad_entry(path: &Path, row: usize, col: usize, what: &str) -> anyhow::Error {
+    anyhow!(
+        "{}: the entry at row {}, column {} is {what}; replace it by a number",
+        path.display(),
+        row + 1,
+        col + 1
+    )
 }
 
 /// The files of `folder` that are named like images, in order.

@@ -7,14 +7,17 @@
 mod advice;
 mod array;
 mod array_output;
+mod dense_matrix;
 mod image_output;
 mod input;
 mod options;
 mod output;
 mod pixels;
+mod sensing_matrix;
 
 pub(crate) use array::{Array, check_shape};
 pub(crate) use array_output::ArrayOutput;
+pub(crate) use dense_matrix::{DenseMatrix, read_dense};
 pub(crate) use image_output::ImageOutput;
 pub(crate) use input::{
     InputFile, folder_images, read_array, read_image, read_matrix, read_matrix_with_gaps,
@@ -22,3 +25,4 @@ pub(crate) use input::{
 pub(crate) use mstar_arrays::{Element, decode_text, read_bytes};
 pub(crate) use options::ReadOptions;
 pub(crate) use output::{check_distinct, check_writable, exit_between_writes, write_file};
+pub(crate) use sensing_matrix::{SensingMatrix, read_sensing_matrix};

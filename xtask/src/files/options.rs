@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use clap::builder::BoolishValueParser;
-use mstar_arrays::{Error, InputFile, ReadError, Reading};
+use mstar_arrays::{Error, InputFile, ReadError, Reading, Stored};
 
 use super::pixels::decode_luma;
 
@@ -30,19 +30,19 @@ pub(crate) struct ReadOptions {
 impl ReadOptions {
     /// Reads the command's next input. A file that has the next `--variable` uses it up, and the
     /// last name serves all later files.
-    pub(super) fn decode(&self, file: &InputFile) -> Result<Reading, ReadError> {
+    pub(super) fn decode(&self, file: &InputFile) -> Result<Reading<Stored>, ReadError> {
         let used = self.variables_used.get();
         let Some(name) = self.variables.get(used).or(self.variables.last()) else {
-            return file.decode(&self.without_variable());
+            return file.decode_stored(&self.without_variable());
         };
-        let result = file.decode(&self.without_variable().variable(name));
+        let result = file.decode_stored(&self.without_variable().variable(name));
         match &result {
             Ok(reading) if reading.variable().is_some() => self.variables_used.set(used + 1),
             // A file with one array leaves no choice, so the name is meant for another input.
             Err(ReadError {
                 cause: Error::NoSuchVariable { names, .. },
                 ..
-            }) if names.len() == 1 => return file.decode(&self.without_variable()),
+            }) if names.len() == 1 => return file.decode_stored(&self.without_variable()),
             _ => {}
         }
         result
