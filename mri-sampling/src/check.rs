@@ -11,6 +11,10 @@ use crate::grid::Grid;
 /// index fits in 32 bits.
 const MAX_SIDE: usize = 32_768;
 
+/// The largest exponent of weights that grow towards coarse scales. Useful ones are near 1, and at
+/// this one the weights of a 256×256 image already span a factor of 2³².
+const MAX_WEIGHTING: f64 = 4.0;
+
 // This is not beside the type, because `Error` holds grids and so depends on that module.
 impl Grid {
     /// A grid of `height` rows and `width` columns.
@@ -67,6 +71,16 @@ pub(crate) fn require_length<T>(what: &'static str, array: &[T], grid: Grid) -> 
         expected: grid.area(),
         found: array.len(),
     })
+}
+
+/// Refuses an exponent of weights that is out of range.
+pub(crate) fn require_weighting(exponent: f64) -> Result<(), Error> {
+    require(
+        (0.0..=MAX_WEIGHTING).contains(&exponent),
+        "the weighting exponent",
+        exponent,
+        "from 0 to 4",
+    )
 }
 
 /// Ends the work if the caller asks for that.

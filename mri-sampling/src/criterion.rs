@@ -8,17 +8,13 @@ use lp_cheb::matrix_free::Norm;
 use mstar_core::{Estimate, Estimator, OperatorSection, Solver};
 
 use crate::candidates::Candidates;
-use crate::check::{require, require_length};
+use crate::check::{require, require_length, require_weighting};
 use crate::error::Error;
 use crate::grid::Grid;
 use crate::mask::Mask;
 use crate::model::Model;
 use crate::operator::FourierWavelet;
-use crate::wavelet::{DETAIL_BANDS, Wavelet, WaveletTransform};
-
-/// The largest exponent of [`Weighting::Decay`]. Useful ones are near 1, and at this one the
-/// weights of a 256×256 image already span a factor of 2³².
-const MAX_DECAY: f64 = 4.0;
+use crate::wavelet::{Wavelet, WaveletTransform};
 
 /// The least weight that references can give, with 1 for an average coefficient. The norm divides
 /// by the weights, so a band that is blank in every reference must not get 0.
@@ -140,17 +136,8 @@ impl Criterion {
 }
 
 fn decay_weights(transform: &WaveletTransform, exponent: f64) -> Result<Vec<f64>, Error> {
-    require(
-        (0.0..=MAX_DECAY).contains(&exponent),
-        "the weighting exponent",
-        exponent,
-        "from 0 to 4",
-    )?;
-    let weight = |band: usize| {
-        let level = band / DETAIL_BANDS;
-        (exponent * level as f64).exp2()
-    };
-    Ok(transform.bands().into_iter().map(weight).collect())
+    require_weighting(exponent)?;
+    Ok(transform.level_weights(exponent))
 }
 
 /// For each coefficient, the mean of |x| over its band and all `images`. Each image is first

@@ -2,9 +2,11 @@
 #![warn(clippy::missing_errors_doc)]
 
 mod baseline;
+mod basis;
 mod candidates;
 mod check;
 mod criterion;
+mod dct;
 pub mod defaults;
 mod design;
 mod error;
@@ -29,6 +31,7 @@ mod trajectory;
 mod wavelet;
 
 pub use baseline::Baseline;
+pub use basis::{Basis, BasisScratch};
 pub use candidates::Candidates;
 pub use criterion::{Criterion, Weighting};
 pub use design::{Design, Designer, Strategy};

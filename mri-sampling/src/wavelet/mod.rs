@@ -9,5 +9,5 @@ mod transform;
 
 pub use filters::Wavelet;
 pub(crate) use spinning::CycleSpinner;
+pub(crate) use transform::WaveletScratch;
 pub use transform::WaveletTransform;
-pub(crate) use transform::{DETAIL_BANDS, WaveletScratch};

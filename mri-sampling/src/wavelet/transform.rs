@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::grid::Grid;
 
 /// A level has details across the rows, down the columns, and along both.
-pub(crate) const DETAIL_BANDS: usize = 3;
+pub(super) const DETAIL_BANDS: usize = 3;
 
 /// A planned transform. Coefficients have the layout and signs of PyWavelets' `coeffs_to_array` in
 /// mode `periodization`: the coarse band is in the top left corner.
@@ -93,6 +93,15 @@ impl WaveletTransform {
         (0..self.grid.area())
             .map(|index| self.band_at(index / width, index % width))
             .collect()
+    }
+
+    /// 2^(`exponent` × level) for each coefficient, with the levels of [`bands`](Self::bands).
+    pub(crate) fn level_weights(&self, exponent: f64) -> Vec<f64> {
+        let weight = |band: usize| {
+            let level = band / DETAIL_BANDS;
+            (exponent * level as f64).exp2()
+        };
+        self.bands().into_iter().map(weight).collect()
     }
 
     fn band_at(&self, row: usize, col: usize) -> usize {

@@ -1,6 +1,7 @@
 //! Tests of the public API.
 
 mod baselines;
+mod basis;
 mod cancelling;
 mod common;
 mod design;
