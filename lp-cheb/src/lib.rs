@@ -5,6 +5,7 @@ mod cancel;
 mod error;
 mod factor;
 pub mod matrix_free;
+pub mod noisy;
 #[cfg(feature = "osqp")]
 pub mod osqp;
 mod simplex;

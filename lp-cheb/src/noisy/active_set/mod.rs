@@ -1,0 +1,30 @@
+//! The exact method for real matrices, whose cost follows the size of the answer.
+//!
+//! Once the support S and the signs s of x are fixed, each problem is least squares with a linear
+//! term: x = u − λd, with u = H⁻¹Aᵀb, d = H⁻¹s and H the Gram matrix of S. The method moves between
+//! such faces as Lawson and Hanson's does for non-negative least squares (*Solving Least Squares
+//! Problems*, 1974). It adds the column that most exceeds |aⱼ·r| ≤ λ, and walks towards the new
+//! face's optimum, dropping entries that reach zero. The objective falls at every step, so ties and
+//! repeated columns cannot make it cycle.
+//!
+//! λ starts high and falls to its final value, as in a homotopy, which keeps the support small.
+//! Unlike a homotopy it need not stop at each bend of the path. Each pass over all columns draws up
+//! a shortlist, and many steps then look at that alone.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `search` | The rounds: price all columns, lower λ, work through the shortlist |
+//! | `pricing` | Correlations and inner products, from the matrix or from its Gram matrix |
+//! | `face` | The support, its signs, and the steps between faces |
+//! | `inverse_factor` | H⁻¹, updated as columns come and go |
+//! | `proof` | Turning the last face into bounds |
+
+mod face;
+mod inverse_factor;
+mod pricing;
+mod proof;
+mod search;
+
+pub(super) use pricing::Gram;
+pub(super) use proof::{solve, solve_batch};
+pub(super) use search::Budget;

@@ -1,0 +1,9 @@
+//! Tests of the noisy solvers through their public API.
+
+mod cases;
+mod hard;
+mod inputs;
+mod recovery;
+mod reference;
+mod sensing;
+mod widths;

@@ -1,0 +1,93 @@
+//! Every kind of storage is the same matrix.
+
+use lp_cheb::faer::Mat;
+use lp_cheb::noisy::{Field, Sensing};
+use test_support::{assert_close, distance, gaussian_matrix, normals};
+
+use crate::cases::Case;
+
+#[test]
+fn products_and_lengths_agree_with_the_real_form() {
+    for field in [Field::Real, Field::Complex] {
+        let case = Case::gaussian(9, 21, field, 0);
+        let matrix = case.real_form.as_ref();
+        let x = normals(matrix.ncols(), 1);
+        let y = normals(matrix.nrows(), 2);
+        for a in [
+            case.dense(),
+            case.sparse(),
+            Sensing::operator(&matrix, field).unwrap(),
+        ] {
+            assert_eq!((a.shape(), a.field()), ((9, 21), field));
+            assert!(distance(&a.times(&x).unwrap(), &case.times(&x)) < 1e-12);
+            assert!(distance(&a.adjoint_times(&y).unwrap(), &case.adjoint_times(&y)) < 1e-12);
+            assert_eq!(a.to_real_matrix(), case.real_form);
+            assert_close(a.column_length() / 21_f64.sqrt(), case.sigma(1.0), 1e-12);
+        }
+    }
+}
+
+#[test]
+fn a_real_matrix_made_complex_has_no_imaginary_part() {
+    let case = Case::gaussian(4, 7, Field::Real, 0);
+    let matrix = case.real_form.as_ref();
+    let expected = Case::complex(Mat::from_fn(
+        8,
+        7,
+        |i, j| if i < 4 { matrix[(i, j)] } else { 0.0 },
+    ));
+    let y = normals(8, 1);
+    for real in [
+        case.dense(),
+        case.sparse(),
+        Sensing::operator(&matrix, Field::Real).unwrap(),
+    ] {
+        let a = real.to_complex();
+        assert_eq!(a.to_real_matrix(), expected.real_form);
+        assert!(distance(&a.adjoint_times(&y).unwrap(), &expected.adjoint_times(&y)) < 1e-12);
+        assert_close(a.column_length(), case.dense().column_length(), 1e-12);
+    }
+}
+
+#[test]
+fn a_matrix_stored_by_rows_and_repeated_entries_are_taken() {
+    let by_rows = gaussian_matrix(7, 4, 0);
+    assert_eq!(
+        Sensing::dense(by_rows.transpose())
+            .unwrap()
+            .to_real_matrix(),
+        by_rows.transpose().to_owned()
+    );
+    let repeats = Sensing::sparse(1, 2, [(0, 1, 2.0), (0, 0, 1.0), (0, 1, 0.5)]).unwrap();
+    assert_eq!(repeats.adjoint_times(&[1.0]).unwrap(), [1.0, 2.5]);
+}
+
+#[test]
+fn a_basis_multiplies_each_part_of_a_signal() {
+    let stacked = gaussian_matrix(12, 10, 0);
+    let basis = gaussian_matrix(10, 14, 1);
+    let basis = basis.as_ref();
+    let make = [Case::real, Case::complex];
+    for (case, formed) in make.map(|make| (make(stacked.clone()), make(&stacked * basis))) {
+        let product = case.sparse().with_basis(&basis).unwrap();
+        assert!((product.to_real_matrix() - &formed.real_form).norm_max() < 1e-12);
+        let y = normals(12, 2);
+        assert!(
+            distance(
+                &product.adjoint_times(&y).unwrap(),
+                &formed.adjoint_times(&y)
+            ) < 1e-11
+        );
+    }
+}
+
+#[test]
+fn the_column_length_of_a_large_operator_is_estimated_to_a_percent() {
+    let normal = gaussian_matrix(300, 400, 0);
+    let matrix = Mat::from_fn(300, 400, |i, j| normal[(i, j)] + 0.1);
+    let exact = Sensing::dense(matrix.as_ref()).unwrap().column_length();
+    let estimated = Sensing::operator(&matrix.as_ref(), Field::Real)
+        .unwrap()
+        .column_length();
+    assert_close(estimated / exact, 1.0, 0.01);
+}
