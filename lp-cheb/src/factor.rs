@@ -10,11 +10,10 @@ use faer::linalg::householder;
 use faer::linalg::lu::partial_pivoting::factor as lu;
 use faer::linalg::qr::col_pivoting::factor as pivoted_qr;
 use faer::linalg::qr::no_pivoting::factor as qr;
-use faer::{Conj, Mat, MatRef, Par};
+use faer::linalg::svd::{self, ComputeSvdVectors, SvdParams};
+use faer::{Auto, ColMut, Conj, Mat, MatRef, Par};
 
-/// The rounding that QR may leave of a dependent column, relative to that column's length and for
-/// each entry along the matrix's longer side.
-const RANK_TOLERANCE: f64 = 8.0 * f64::EPSILON;
+use crate::error::Error;
 
 /// `A = QR`, by Householder reflections.
 pub(crate) struct Qr {
@@ -152,17 +151,6 @@ impl PivotedQr {
     pub(crate) fn order(&self) -> &[usize] {
         &self.order
     }
-
-    /// The rank of `a`, which must be the matrix that was factored.
-    ///
-    /// Each pivot is judged against its own column, so that small columns still count.
-    pub(crate) fn numerical_rank(&self, a: MatRef<'_, f64>) -> usize {
-        let r = self.r();
-        let tolerance = RANK_TOLERANCE * a.nrows().max(a.ncols()) as f64;
-        let is_independent =
-            |&k: &usize| r[(k, k)].abs() > tolerance * a.col(self.order[k]).norm_l2();
-        (0..r.nrows()).take_while(is_independent).count()
-    }
 }
 
 /// `PA = LU`, by elimination with row exchanges.
@@ -208,6 +196,42 @@ pub(crate) fn cholesky(mut matrix: Mat<f64>) -> Option<Mat<f64>> {
     factored.is_ok().then_some(matrix)
 }
 
+/// The min(m, n) singular values of `a`, largest first, and its left singular vectors.
+pub(crate) fn left_singular_vectors(a: MatRef<'_, f64>) -> Result<(Vec<f64>, Mat<f64>), Error> {
+    let (rows, cols) = a.shape();
+    let mut values = vec![0.0; rows.min(cols)];
+    let mut vectors = Mat::zeros(rows, values.len());
+    // An oblong matrix would first go through the QR of `faer`, which rounds a nearly dependent
+    // column to a dependent one, and so wipes out the singular values that decide the rank.
+    let params = SvdParams {
+        qr_ratio_threshold: f64::INFINITY,
+        ..Auto::<f64>::auto()
+    };
+    let scratch = svd::svd_scratch::<f64>(
+        rows,
+        cols,
+        ComputeSvdVectors::Thin,
+        ComputeSvdVectors::No,
+        Par::Seq,
+        params.into(),
+    );
+    svd::svd(
+        a,
+        ColMut::from_slice_mut(&mut values).as_diagonal_mut(),
+        Some(vectors.as_mut()),
+        None,
+        Par::Seq,
+        MemStack::new(&mut MemBuffer::new(scratch)),
+        params.into(),
+    )
+    .map_err(|_| {
+        Error::Backend(format!(
+            "the singular values of the {rows}×{cols} matrix did not converge"
+        ))
+    })?;
+    Ok((values, vectors))
+}
+
 #[cfg(test)]
 mod tests {
     use faer::mat;
@@ -231,10 +255,6 @@ mod tests {
         assert_equal(q * r, a);
     }
 
-    fn rank(a: Mat<f64>) -> usize {
-        PivotedQr::new(a.as_ref()).numerical_rank(a.as_ref())
-    }
-
     #[test]
     fn both_kinds_of_qr_multiply_back() {
         for (rows, cols) in SHAPES {
@@ -248,14 +268,19 @@ mod tests {
     }
 
     #[test]
-    fn the_rank_counts_small_columns_but_not_dependent_ones() {
-        assert_eq!(
-            rank(gaussian_matrix(30, 7, 0) * gaussian_matrix(7, 50, 1)),
-            7
-        );
-        assert_eq!(rank(mat![[1.0, 0.0], [0.0, 1e-30]]), 2);
-        assert_eq!(rank(mat![[1.0, 1.0], [1.0, 1.0 + 1e-10]]), 2);
-        assert_eq!(rank(Mat::zeros(3, 4)), 0);
+    fn left_singular_vectors_turn_the_rows_orthogonal() {
+        for (rows, cols) in SHAPES {
+            let a = gaussian_matrix(rows, cols, 0);
+            let (values, u) = left_singular_vectors(a.as_ref()).unwrap();
+            let size = values.len();
+            let whitened = Mat::from_fn(size, rows, |k, i| u[(i, k)] / values[k]) * a;
+            assert!(values.is_sorted_by(|first, second| first >= second));
+            assert_equal(u.transpose() * &u, Mat::identity(size, size));
+            assert!(
+                (&whitened * whitened.transpose() - Mat::<f64>::identity(size, size)).norm_l2()
+                    < 1e-9
+            );
+        }
     }
 
     #[test]

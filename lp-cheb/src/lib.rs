@@ -8,6 +8,7 @@ pub mod matrix_free;
 pub mod noisy;
 #[cfg(feature = "osqp")]
 pub mod osqp;
+mod rank;
 mod simplex;
 mod status;
 mod vector;
@@ -16,6 +17,7 @@ pub use cancel::Cancel;
 pub use error::Error;
 pub use faer;
 pub use mstar_simd::instruction_set;
+pub use rank::Conditioning;
 pub use simplex::{
     BasisPursuit, Chebyshev, ChebyshevSolution, NullBasisSolution, PursuitSolution, Workspace,
     solve_on_null_basis, solve_on_null_basis_until,

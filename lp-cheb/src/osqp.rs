@@ -1,7 +1,8 @@
 //! Both problems through OSQP, as a check that shares no algorithm with the other solvers.
 //!
 //! Each is written as a linear program, min cᵀx under l ≤ Cx ≤ u, which is OSQP's form without the
-//! quadratic term.
+//! quadratic term. OSQP decides no rank, so an ill-conditioned matrix reaches it as the orthonormal
+//! rows that the other solvers use.
 //!
 //! Source: Stellato, Banjac, Goulart, Bemporad and Boyd, "OSQP: an operator splitting solver for
 //! quadratic programs", 2020.
@@ -10,8 +11,10 @@ use ::osqp::{CscMatrix, Problem, Settings, Status as OsqpStatus};
 use faer::{Mat, MatRef};
 
 use crate::error::{Error, check_matrix, check_vector, require};
+use crate::matrix_free::{DenseSystem, LinearOperator};
+use crate::rank::{Conditioning, full_rank};
 use crate::status::Status;
-use crate::vector::{equilibrated, row_scales};
+use crate::vector::{add_scaled, entrywise_product, equilibrated, product, row_scales};
 
 /// Tight enough to check another solver to four digits.
 const DEFAULT_TOLERANCE: f64 = 1e-6;
@@ -38,9 +41,12 @@ const INFEASIBILITY_TOLERANCE: f64 = 1e-9;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Osqp {
-    /// The matrix with its rows equilibrated.
+    /// The matrix with its rows equilibrated, or the basis of `system`. It has at least one row.
     a: Mat<f64>,
     row_scales: Vec<f64>,
+    /// The row space, if the matrix is ill conditioned.
+    system: Option<DenseSystem>,
+    conditioning: Conditioning,
     tolerance: f64,
 }
 
@@ -53,10 +59,25 @@ pub struct OsqpSolution {
     pub value: f64,
     /// Chebyshev: the null vector. Basis pursuit: the solution. Zeros if there is none.
     pub x: Vec<f64>,
+    /// Chebyshev: the residual g − Aᵀy. Basis pursuit: empty.
+    pub z: Vec<f64>,
     /// OSQP's iterations.
     pub iterations: usize,
     /// How the solve ended.
     pub status: Status,
+}
+
+impl OsqpSolution {
+    /// The answer to a problem in `cols` unknowns for which no solution was found.
+    fn none(cols: usize, iterations: usize, status: Status) -> Self {
+        Self {
+            value: 0.0,
+            x: vec![0.0; cols],
+            z: Vec::new(),
+            iterations,
+            status,
+        }
+    }
 }
 
 impl Osqp {
@@ -64,15 +85,36 @@ impl Osqp {
     ///
     /// # Errors
     ///
-    /// [`Error::Empty`] if `a` has no columns, and [`Error::NotFinite`] for a NaN or infinite entry.
+    /// As for [`Conditioning::of`].
     pub fn new(a: MatRef<'_, f64>) -> Result<Self, Error> {
         check_matrix(a)?;
         let row_scales = row_scales(a);
+        let scaled = equilibrated(a, &row_scales);
+        if let Some(conditioning) = full_rank(scaled.as_ref()) {
+            return Ok(Self {
+                a: scaled,
+                row_scales,
+                system: None,
+                conditioning,
+                tolerance: DEFAULT_TOLERANCE,
+            });
+        }
+        let system = DenseSystem::new(a)?;
+        let space = system.row_space();
+        let mut basis = Mat::zeros(space.rows().max(1), a.ncols());
+        basis.get_mut(..space.rows(), ..).copy_from(space.basis());
         Ok(Self {
-            a: equilibrated(a, &row_scales),
+            a: basis,
             row_scales,
+            conditioning: space.conditioning(),
+            system: Some(system),
             tolerance: DEFAULT_TOLERANCE,
         })
+    }
+
+    /// The rank, the condition number, and whether the decision on the rank is close.
+    pub fn conditioning(&self) -> Conditioning {
+        self.conditioning
     }
 
     /// Sets OSQP's absolute and relative tolerance.
@@ -110,11 +152,18 @@ impl Osqp {
             lower: [g, &vec![f64::NEG_INFINITY; n]].concat(),
             upper: [&vec![f64::INFINITY; n], g].concat(),
         };
-        let null_vector = |solution: &::osqp::Solution<'_>| {
+        let vectors = |solution: &::osqp::Solution<'_>| {
             let (from_below, from_above) = solution.y().split_at(n);
-            (0..n).map(|j| -from_below[j] - from_above[j]).collect()
+            let null_vector = (0..n).map(|j| -from_below[j] - from_above[j]).collect();
+            let mut residual = g.to_vec();
+            add_scaled(
+                &mut residual,
+                -1.0,
+                &product(self.a.transpose(), &solution.x()[..m]),
+            );
+            (null_vector, residual)
         };
-        self.solve(&program, null_vector)
+        self.solve(&program, vectors)
     }
 
     /// Solves min Σ(u + v) under A(u − v) = b and u, v ≥ 0.
@@ -135,11 +184,18 @@ impl Osqp {
                 -self.a[(row, col - n)]
             }
         });
-        let mut scaled_b = vec![0.0; m];
-        for (row, &scale) in self.row_scales.iter().enumerate() {
-            // On a row of zeros b stays as it is, so that a misfit there shows.
-            scaled_b[row] = if scale == 0.0 { b[row] } else { b[row] * scale };
+        let (mut scaled_b, failure) = match &self.system {
+            None => (entrywise_product(b, &self.row_scales), None),
+            Some(system) => {
+                let fit = system.fit(b)?;
+                (fit.coordinates, fit.failure)
+            }
+        };
+        if let Some(status) = failure {
+            return Ok(OsqpSolution::none(n, 0, status));
         }
+        // A matrix of rank 0 still has one row.
+        scaled_b.resize(m, 0.0);
         let program = LinearProgram {
             cost: vec![1.0; 2 * n],
             constraints,
@@ -148,7 +204,7 @@ impl Osqp {
         };
         let difference = |solution: &::osqp::Solution<'_>| {
             let (u, v) = solution.x().split_at(n);
-            (0..n).map(|j| u[j] - v[j]).collect()
+            ((0..n).map(|j| u[j] - v[j]).collect(), Vec::new())
         };
         self.solve(&program, difference)
     }
@@ -157,7 +213,7 @@ impl Osqp {
     fn solve(
         &self,
         program: &LinearProgram,
-        read_x: impl Fn(&::osqp::Solution<'_>) -> Vec<f64>,
+        read_vectors: impl Fn(&::osqp::Solution<'_>) -> (Vec<f64>, Vec<f64>),
     ) -> Result<OsqpSolution, Error> {
         require(
             self.tolerance > 0.0,
@@ -172,19 +228,19 @@ impl Osqp {
             .eps_prim_inf(INFEASIBILITY_TOLERANCE)
             .max_iter(ADAPTIVE_ITERATIONS)
             .adaptive_rho_interval(Some(ADAPTATION_INTERVAL));
-        let first = self.run(program, &adaptive, &read_x)?;
+        let first = self.run(program, &adaptive, &read_vectors)?;
         if matches!(first.status, Status::Optimal | Status::Infeasible) {
             return Ok(first);
         }
         let fixed = adaptive.adaptive_rho(false).max_iter(FIXED_ITERATIONS);
-        self.run(program, &fixed, &read_x)
+        self.run(program, &fixed, &read_vectors)
     }
 
     fn run(
         &self,
         program: &LinearProgram,
         settings: &Settings,
-        read_x: impl Fn(&::osqp::Solution<'_>) -> Vec<f64>,
+        read_vectors: impl Fn(&::osqp::Solution<'_>) -> (Vec<f64>, Vec<f64>),
     ) -> Result<OsqpSolution, Error> {
         let mut problem = program.set_up(settings)?;
         let ended = problem.solve();
@@ -194,18 +250,19 @@ impl Osqp {
             OsqpStatus::SolvedInaccurate(solution) => (solution, Status::Inaccurate),
             OsqpStatus::MaxIterationsReached(solution) => (solution, Status::IterationLimit),
             OsqpStatus::PrimalInfeasible(_) | OsqpStatus::PrimalInfeasibleInaccurate(_) => {
-                return Ok(OsqpSolution {
-                    value: 0.0,
-                    x: vec![0.0; self.a.ncols()],
+                return Ok(OsqpSolution::none(
+                    self.a.ncols(),
                     iterations,
-                    status: Status::Infeasible,
-                });
+                    Status::Infeasible,
+                ));
             }
             _ => return Err(Error::Backend("OSQP found no solution".into())),
         };
+        let (x, z) = read_vectors(&solution);
         Ok(OsqpSolution {
             value: solution.obj_val(),
-            x: read_x(&solution),
+            x,
+            z,
             iterations,
             status,
         })

@@ -47,6 +47,25 @@ pub(crate) fn product(a: MatRef<'_, f64>, x: &[f64]) -> Vec<f64> {
     out
 }
 
+/// `a b`, on the calling thread.
+pub(crate) fn matrix_product(a: MatRef<'_, f64>, b: MatRef<'_, f64>) -> Mat<f64> {
+    let mut out = Mat::zeros(a.nrows(), b.ncols());
+    matmul(&mut out, Accum::Replace, a, b, 1.0, Par::Seq);
+    out
+}
+
+/// The product of two vectors, entry by entry.
+pub(crate) fn entrywise_product(a: &[f64], b: &[f64]) -> Vec<f64> {
+    a.iter().zip(b).map(|(a, b)| a * b).collect()
+}
+
+/// A fixed vector that stands in for a random one. It is a chirp, whose spectrum is flat, so no
+/// smooth, periodic or sparse vector is likely to be orthogonal to it.
+pub(crate) fn probe(len: usize) -> Vec<f64> {
+    let chirp = |k: usize| ((k * k) as f64 * std::f64::consts::SQRT_2).fract() - 0.5;
+    (1..=len).map(chirp).collect()
+}
+
 /// For each row, the factor that brings its largest entry to 1; 0 for a row of zeros or subnormals.
 pub(crate) fn row_scales(a: MatRef<'_, f64>) -> Vec<f64> {
     let mut largest = vec![0.0_f64; a.nrows()];
@@ -59,11 +78,8 @@ pub(crate) fn row_scales(a: MatRef<'_, f64>) -> Vec<f64> {
     largest.into_iter().map(reciprocal).collect()
 }
 
-/// `a` with its rows scaled. QR does not take a matrix without rows, so that becomes a row of zeros.
+/// `a` with its rows scaled.
 pub(crate) fn equilibrated(a: MatRef<'_, f64>, scales: &[f64]) -> Mat<f64> {
-    if a.nrows() == 0 {
-        return Mat::zeros(1, a.ncols());
-    }
     Mat::from_fn(a.nrows(), a.ncols(), |i, j| scales[i] * a[(i, j)])
 }
 
@@ -98,6 +114,5 @@ mod tests {
         let a = mat![[2.0, -8.0], [0.0, 0.0], [0.25, 0.125], [1e-310, 0.0]];
         let expected = mat![[0.25, -1.0], [0.0, 0.0], [1.0, 0.5], [0.0, 0.0]];
         assert_eq!(equilibrated(a.as_ref(), &row_scales(a.as_ref())), expected);
-        assert_eq!(equilibrated(a.get(..0, ..), &[]), mat![[0.0, 0.0]]);
     }
 }

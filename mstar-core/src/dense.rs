@@ -2,7 +2,7 @@
 
 use faer::{Mat, MatRef};
 use lp_cheb::matrix_free::{LinearOperator, Norm, Projection, RowSpace, Scs};
-use lp_cheb::{Cancel, Chebyshev, Workspace};
+use lp_cheb::{Cancel, Chebyshev, Conditioning, Workspace};
 
 use crate::error::{Error, require_equal};
 use crate::progress::{NEVER, stop_if};
@@ -18,6 +18,9 @@ const SIMPLEX_BATCH: usize = 8;
 const PROJECTION_BATCH: usize = 24;
 
 /// The ℓ₁ ball cut by the null space of a dense matrix, factored once.
+///
+/// Every solver works at the same numerical rank. If the matrix is ill conditioned, the bounds of
+/// each width allow for the rounding of its entries, as [`Conditioning::widen`] describes.
 #[derive(Clone, Debug)]
 pub struct DenseSection {
     row_space: RowSpace,
@@ -78,7 +81,13 @@ impl DenseSection {
         )?;
         let norm = Norm::weighted(weights)?;
         let row_space = RowSpace::new(a)?;
-        let scaled = Mat::from_fn(a.nrows(), a.ncols(), |i, j| a[(i, j)] * weights[j]);
+        // Weights could tip a close decision on the rank, but not that of orthonormal rows.
+        let rows = if row_space.conditioning().is_close {
+            row_space.basis()
+        } else {
+            a
+        };
+        let scaled = Mat::from_fn(rows.nrows(), rows.ncols(), |i, j| rows[(i, j)] * weights[j]);
         Ok(Self {
             row_space,
             engine: Engine::new(scaled.as_ref(), solver)?,
@@ -92,6 +101,12 @@ impl DenseSection {
         self.row_space.rows()
     }
 
+    /// The rank, the condition number, and whether the decision on the rank is close. Weights do not
+    /// change them.
+    pub fn conditioning(&self) -> Conditioning {
+        self.row_space.conditioning()
+    }
+
     /// The solver in use, never [`Solver::Auto`].
     pub fn solver(&self) -> Solver {
         match self.engine {
@@ -103,11 +118,26 @@ impl DenseSection {
         }
     }
 
-    fn weighted_direction(&self, g: &[f64]) -> Vec<f64> {
+    fn times_weights(&self, v: &[f64]) -> Vec<f64> {
         match &self.weights {
-            Some(weights) => g.iter().zip(weights).map(|(g, w)| g * w).collect(),
-            None => g.to_vec(),
+            Some(weights) => v.iter().zip(weights).map(|(v, w)| v * w).collect(),
+            None => v.to_vec(),
         }
+    }
+
+    /// Whether the engine's bounds already allow for rounding in the matrix. The simplex's do, unless
+    /// it was given the basis of the row space in place of the matrix.
+    fn engine_widens(&self) -> bool {
+        let has_the_basis = self.weights.is_some() && self.conditioning().is_close;
+        matches!(self.engine, Engine::Simplex(_)) && !has_the_basis
+    }
+
+    fn widen(&self, width: Width, g: &[f64]) -> Width {
+        let bounds = (width.lower, width.upper);
+        width.widened(
+            self.conditioning()
+                .widen(bounds, g, self.weights.as_deref()),
+        )
     }
 
     fn null_length(&self, g: &[f64]) -> f64 {
@@ -151,7 +181,7 @@ impl Section for DenseSection {
                 let mut workspace = Workspace::new();
                 for g in directions {
                     stop_if(cancel)?;
-                    let direction = self.weighted_direction(g);
+                    let direction = self.times_weights(g);
                     let solution = problem.solve_until(&direction, &mut workspace, cancel)?;
                     widths.push(Width::of_simplex(&solution, self.null_length(g)));
                 }
@@ -178,9 +208,21 @@ impl Section for DenseSection {
             Engine::Osqp(problem) => {
                 for g in directions {
                     stop_if(cancel)?;
-                    let solution = problem.chebyshev(&self.weighted_direction(g))?;
-                    widths.push(Width::of_osqp(&solution, self.null_length(g)));
+                    let solution = problem.chebyshev(&self.times_weights(g))?;
+                    let x = self.times_weights(&solution.x);
+                    widths.push(Width::of_osqp(
+                        &solution,
+                        &x,
+                        &self.row_space,
+                        &self.norm,
+                        g,
+                    ));
                 }
+            }
+        }
+        if !self.engine_widens() {
+            for (width, g) in widths.iter_mut().zip(directions) {
+                *width = self.widen(*width, g);
             }
         }
         Ok(widths)

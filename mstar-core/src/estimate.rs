@@ -18,16 +18,14 @@ pub struct Estimate {
     pub mean: f64,
     /// Its standard error; 0 for a single sample.
     pub std_error: f64,
-    /// The estimate from the solver's lower values alone.
+    /// The estimate from the samples' lower bounds: the least that exact solves could have given.
     pub lower: f64,
-    /// The estimate from the solver's upper values alone.
+    /// The estimate from their upper bounds.
     pub upper: f64,
     /// Every sample, in the order of the directions.
     pub widths: Vec<Width>,
     /// What each sample adds to the mean.
     terms: Vec<f64>,
-    /// How far below `lower` or above `upper` exact solves could have put the estimate.
-    slack: f64,
 }
 
 /// The difference between two estimates on the same directions.
@@ -65,7 +63,6 @@ impl Estimate {
             std_error: std_error(&terms),
             lower: mean(&rescaled(|width| width.lower)),
             upper: mean(&rescaled(|width| width.upper)),
-            slack: mean(&rescaled(|width| width.slack)),
             widths,
             terms,
         }
@@ -104,9 +101,8 @@ impl Estimate {
 
         // A solver's error has much the same sign and size in every sample, so the spread of the
         // differences does not show it.
-        let slack = self.slack + other.slack;
-        let lower = self.lower - other.upper - slack;
-        let upper = self.upper - other.lower + slack;
+        let lower = self.lower - other.upper;
+        let upper = self.upper - other.lower;
         let chance = student_95(self.samples()) * std_error + ROUNDING * self.mean;
         let excludes_zero = lower > chance || upper < -chance;
         Ok(Difference {

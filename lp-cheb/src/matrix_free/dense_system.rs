@@ -4,15 +4,20 @@
 //! Then `A = A Q Qᵀ`, so `A x = b` says that the coordinates `c = Qᵀx` solve `(S A Q) c = S b`. That
 //! matrix has independent columns, and its QR factorisation gives `c` by least squares. What the fit
 //! leaves of `S b` tells whether any x gives `b`.
+//!
+//! If `A` is ill conditioned, its [`Whitening`] gives one solution `x`, and `c` is taken from that.
 
-use faer::linalg::matmul::matmul;
 use faer::linalg::triangular_solve::solve_upper_triangular_in_place;
-use faer::{Accum, Mat, MatMut, MatRef, Par};
+use faer::{Mat, MatMut, MatRef, Par};
 
 use super::row_space::RowSpace;
-use crate::error::{Error, check_vector};
+use crate::error::{Error, check_matrix, check_vector};
 use crate::factor::Qr;
-use crate::vector::{add_scaled, equilibrated, norm_max, product, row_scales};
+use crate::rank::{Whitened, Whitening};
+use crate::status::Status;
+use crate::vector::{
+    add_scaled, entrywise_product, equilibrated, matrix_product, norm_max, product, row_scales,
+};
 
 /// The relative misfit above which no x counts as giving `b`. It lets measurements stored in single
 /// precision pass, and is the default of [`BasisPursuit`](crate::BasisPursuit) too.
@@ -38,16 +43,26 @@ pub struct DenseSystem {
     row_space: RowSpace,
     /// The diagonal of `S`, with 0 for a row of zeros.
     row_scales: Vec<f64>,
+    factors: Factors,
+}
+
+/// What leads from `S b` to the coordinates.
+#[derive(Clone, Debug)]
+enum Factors {
     /// The factors of `S A Q`: an orthonormal basis of its range, and an upper triangle.
-    range: Mat<f64>,
-    triangle: Mat<f64>,
+    Direct { range: Mat<f64>, triangle: Mat<f64> },
+    /// The map to a solution that is zero outside `unit_columns`.
+    Whitened {
+        whitening: Box<Whitening>,
+        unit_columns: Vec<usize>,
+    },
 }
 
 /// The coordinates that fit some measurements best.
-pub(super) struct Fit {
-    pub(super) coordinates: Vec<f64>,
-    /// Whether they give the measurements to within the tolerance.
-    pub(super) consistent: bool,
+pub(crate) struct Fit {
+    pub(crate) coordinates: Vec<f64>,
+    /// Why they do not give the measurements to within the tolerance, if they do not.
+    pub(crate) failure: Option<Status>,
 }
 
 impl DenseSystem {
@@ -57,26 +72,29 @@ impl DenseSystem {
     ///
     /// As for [`RowSpace::new`].
     pub fn new(a: MatRef<'_, f64>) -> Result<Self, Error> {
-        let row_space = RowSpace::new(a)?;
+        check_matrix(a)?;
         let row_scales = row_scales(a);
-        let rank = row_space.basis.ncols();
-        let mut system = Self {
-            range: Mat::zeros(a.nrows(), 0),
-            triangle: Mat::zeros(0, 0),
-            row_space,
-            row_scales,
-        };
-        // QR does not take a matrix without columns.
-        if rank > 0 {
-            let scaled = equilibrated(a, &system.row_scales);
-            let basis = &system.row_space.basis;
-            let mut in_basis = Mat::zeros(a.nrows(), rank);
-            matmul(&mut in_basis, Accum::Replace, &scaled, basis, 1.0, Par::Seq);
-            let qr = Qr::new(in_basis.as_ref());
-            system.range = qr.thin_q();
-            system.triangle = qr.r().to_owned();
+        let scaled = equilibrated(a, &row_scales);
+        if let Some(row_space) = RowSpace::of_well_conditioned(scaled.as_ref()) {
+            let qr = Qr::new(matrix_product(scaled.as_ref(), row_space.basis.as_ref()).as_ref());
+            return Ok(Self {
+                row_space,
+                row_scales,
+                factors: Factors::Direct {
+                    range: qr.thin_q(),
+                    triangle: qr.r().to_owned(),
+                },
+            });
         }
-        Ok(system)
+        let whitened = Whitened::new(scaled.as_ref())?;
+        Ok(Self {
+            row_space: RowSpace::of_whitened(&whitened),
+            row_scales,
+            factors: Factors::Whitened {
+                whitening: Box::new(whitened.whitening),
+                unit_columns: whitened.order[..whitened.conditioning.rank].to_vec(),
+            },
+        })
     }
 
     /// The operator with orthonormal rows to which [`coordinates`](Self::coordinates) belong.
@@ -96,30 +114,47 @@ impl DenseSystem {
     /// infinite entry in `b` or its coordinates.
     pub fn coordinates(&self, b: &[f64]) -> Result<Option<Vec<f64>>, Error> {
         let fit = self.fit(b)?;
-        Ok(fit.consistent.then_some(fit.coordinates))
+        Ok(fit.failure.is_none().then_some(fit.coordinates))
     }
 
-    pub(super) fn fit(&self, b: &[f64]) -> Result<Fit, Error> {
+    pub(crate) fn fit(&self, b: &[f64]) -> Result<Fit, Error> {
         check_vector("the measurement vector", b, self.row_scales.len())?;
-        let scaled: Vec<f64> = b
-            .iter()
-            .zip(&self.row_scales)
-            .map(|(b, scale)| b * scale)
-            .collect();
-        let mut coordinates = product(self.range.transpose(), &scaled);
+        let scaled = entrywise_product(b, &self.row_scales);
+        let mut fit = match &self.factors {
+            Factors::Direct { range, triangle } => least_squares(range, triangle, &scaled),
+            Factors::Whitened {
+                whitening,
+                unit_columns,
+            } => {
+                let basis = &self.row_space.basis;
+                let mut x = vec![0.0; basis.nrows()];
+                for (&place, value) in unit_columns.iter().zip(whitening.reduce(&scaled)) {
+                    x[place] = value;
+                }
+                Fit {
+                    coordinates: product(basis.transpose(), &x),
+                    failure: whitening.failure(&scaled, CONSISTENCY_TOLERANCE),
+                }
+            }
+        };
+        check_vector(
+            "the least-norm solution",
+            &fit.coordinates,
+            fit.coordinates.len(),
+        )?;
+        if !self.zero_rows_measure_zero(b) {
+            fit.failure = Some(Status::Infeasible);
+        }
+        Ok(fit)
+    }
 
-        let mut misfit = product(self.range.as_ref(), &coordinates);
-        add_scaled(&mut misfit, -1.0, &scaled);
-        let in_range = norm_max(&misfit) <= CONSISTENCY_TOLERANCE * norm_max(&scaled);
-
-        let rank = coordinates.len();
-        let unknowns = MatMut::from_column_major_slice_mut(&mut coordinates, rank, 1);
-        solve_upper_triangular_in_place(self.triangle.as_ref(), unknowns, Par::Seq);
-        check_vector("the least-norm solution", &coordinates, rank)?;
-        Ok(Fit {
-            coordinates,
-            consistent: in_range && self.zero_rows_measure_zero(b),
-        })
+    /// How far the rounding of `b = Ax` can move a solution, in the ℓ₁ norm and relative to ‖x‖₁. It
+    /// is 0 for a well-conditioned matrix, where it is no more than the solvers' own rounding.
+    pub(super) fn solution_drift(&self) -> f64 {
+        match &self.factors {
+            Factors::Direct { .. } => 0.0,
+            Factors::Whitened { whitening, .. } => whitening.solution_drift,
+        }
     }
 
     /// The misfit cannot show this, since scaling wipes out those rows' measurements.
@@ -127,5 +162,21 @@ impl DenseSystem {
         let negligible = CONSISTENCY_TOLERANCE * norm_max(b);
         let mut rows = self.row_scales.iter().zip(b);
         rows.all(|(&scale, measured)| scale != 0.0 || measured.abs() <= negligible)
+    }
+}
+
+/// Solves `range · triangle · c = b` by least squares.
+fn least_squares(range: &Mat<f64>, triangle: &Mat<f64>, b: &[f64]) -> Fit {
+    let mut coordinates = product(range.transpose(), b);
+    let mut misfit = product(range.as_ref(), &coordinates);
+    add_scaled(&mut misfit, -1.0, b);
+    let is_outside = norm_max(&misfit) > CONSISTENCY_TOLERANCE * norm_max(b);
+
+    let rank = coordinates.len();
+    let unknowns = MatMut::from_column_major_slice_mut(&mut coordinates, rank, 1);
+    solve_upper_triangular_in_place(triangle.as_ref(), unknowns, Par::Seq);
+    Fit {
+        coordinates,
+        failure: is_outside.then_some(Status::Infeasible),
     }
 }

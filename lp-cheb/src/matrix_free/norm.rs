@@ -60,6 +60,16 @@ impl Norm {
             .fold(0.0, f64::max)
     }
 
+    /// The largest weight over the smallest.
+    pub(super) fn spread(&self) -> f64 {
+        let Some(costs) = &self.costs else {
+            return 1.0;
+        };
+        let highest = costs.iter().copied().fold(0.0, f64::max);
+        let lowest = costs.iter().copied().fold(f64::INFINITY, f64::min);
+        (highest / lowest).min(f64::MAX)
+    }
+
     /// The number of terms in the norm of a vector of `len` entries.
     pub(super) fn terms(&self, len: usize) -> usize {
         if self.complex { len / 2 } else { len }

@@ -150,6 +150,9 @@ impl Projection {
     /// The bounds and vectors then belong to the least-squares fit of `b`, with each row of the
     /// matrix scaled to a largest entry of 1.
     ///
+    /// For an ill-conditioned matrix, the lower bound allows for the rounding of `b`, and may lie
+    /// further below the upper one than the gap.
+    ///
     /// # Errors
     ///
     /// As for [`chebyshev`](Self::chebyshev), with `b` in place of `g`.
@@ -179,8 +182,9 @@ impl Projection {
         let fit = system.fit(b)?;
         let space = system.row_space();
         let mut bracket = self.basis_pursuit_until(space, norm, &fit.coordinates, start, cancel)?;
-        if !fit.consistent {
-            bracket.status = Status::Infeasible;
+        bracket.lower /= 1.0 + system.solution_drift() * norm.spread();
+        if let Some(status) = fit.failure {
+            bracket.status = status;
         }
         Ok(bracket)
     }

@@ -4,12 +4,9 @@ use faer::{Mat, MatRef};
 
 use super::operator::{LinearOperator, OrthonormalRows};
 use crate::error::{Error, check_matrix};
-use crate::factor::{PivotedQr, Qr};
+use crate::factor::Qr;
+use crate::rank::{Conditioning, Whitened, full_rank, full_rank_from_triangle};
 use crate::vector::{equilibrated, multiply, row_scales, scale};
-
-/// An equilibrated row at least this far from the span of the rows before it is independent of them
-/// beyond doubt, as rounding leaves distances near 1e-16.
-const CLEAR_DISTANCE: f64 = 1e-4;
 
 /// An orthonormal basis of the row space of a dense matrix `a`. **As an operator its rows are the
 /// basis, not the rows of `a`, so basis pursuit on it does not take b = a·x.** For those
@@ -18,6 +15,9 @@ const CLEAR_DISTANCE: f64 = 1e-4;
 /// It has the null space of `a`, and so its Chebyshev problem. [`rows`](LinearOperator::rows) is the
 /// rank, and [`apply`](LinearOperator::apply) gives the coordinates in the basis. If the rows of `a`
 /// are already orthonormal, they are the basis, and only then do the two kinds of b agree.
+///
+/// A solver's bounds on this operator are those of the basis. If `a` is ill conditioned,
+/// [`Conditioning::widen`] turns the bounds on a width into those of `a`.
 ///
 /// ```
 /// use lp_cheb::faer::mat;
@@ -35,6 +35,7 @@ pub struct RowSpace {
     pub(super) basis: Mat<f64>,
     /// The basis in single precision, for the search of a batch.
     pub(super) single_basis: Mat<f32>,
+    conditioning: Conditioning,
 }
 
 impl RowSpace {
@@ -42,45 +43,73 @@ impl RowSpace {
     ///
     /// # Errors
     ///
-    /// [`Error::Empty`] if `a` has no columns, and [`Error::NotFinite`] for a NaN or infinite entry.
+    /// As for [`Conditioning::of`].
     pub fn new(a: MatRef<'_, f64>) -> Result<Self, Error> {
         check_matrix(a)?;
-        let basis = orthonormal_basis(equilibrated(a, &row_scales(a)).as_ref());
+        let scaled = equilibrated(a, &row_scales(a));
+        match Self::of_well_conditioned(scaled.as_ref()) {
+            Some(space) => Ok(space),
+            None => Ok(Self::of_whitened(&Whitened::new(scaled.as_ref())?)),
+        }
+    }
+
+    /// The rank, the condition number, and whether the decision on the rank is close.
+    pub fn conditioning(&self) -> Conditioning {
+        self.conditioning
+    }
+
+    /// The basis, one vector a row. It is the matrix of this operator.
+    pub fn basis(&self) -> MatRef<'_, f64> {
+        self.basis.transpose()
+    }
+
+    /// The row space of `scaled`, a matrix with scaled rows, if it is well conditioned.
+    pub(super) fn of_well_conditioned(scaled: MatRef<'_, f64>) -> Option<Self> {
+        let (rows, cols) = scaled.shape();
+        if rows == 0 || rows > cols {
+            let conditioning = full_rank(scaled)?;
+            return Some(Self::from_basis(Mat::identity(cols, cols), conditioning));
+        }
+        let qr = Qr::new(scaled.transpose());
+        let conditioning = full_rank_from_triangle(&qr.r().transpose().to_owned())?;
+        Some(Self::from_basis(gram_schmidt_basis(&qr), conditioning))
+    }
+
+    /// The row space of the same `[I T]` that the simplex works on.
+    pub(super) fn of_whitened(whitened: &Whitened) -> Self {
+        let (rank, nullity) = whitened.t.shape();
+        let (unit_columns, other_columns) = whitened.order.split_at(rank);
+        let mut vectors = Mat::zeros(rank + nullity, rank);
+        for (k, &place) in unit_columns.iter().enumerate() {
+            vectors[(place, k)] = 1.0;
+        }
+        for (column, &place) in whitened.t.col_iter().zip(other_columns) {
+            vectors.row_mut(place).copy_from(column.transpose());
+        }
+        // QR does not take a matrix without columns.
+        if rank > 0 {
+            vectors = gram_schmidt_basis(&Qr::new(vectors.as_ref()));
+        }
+        Self::from_basis(vectors, whitened.conditioning)
+    }
+
+    fn from_basis(basis: Mat<f64>, conditioning: Conditioning) -> Self {
         let single_basis = Mat::from_fn(basis.nrows(), basis.ncols(), |i, j| basis[(i, j)] as f32);
-        Ok(Self {
+        Self {
             basis,
             single_basis,
-        })
+            conditioning,
+        }
     }
 }
 
-fn orthonormal_basis(a: MatRef<'_, f64>) -> Mat<f64> {
-    if let Some(basis) = basis_of_independent_rows(a) {
-        return basis;
-    }
-    let rank = PivotedQr::new(a).numerical_rank(a);
-    let q = PivotedQr::new(a.transpose()).thin_q();
-    q.get(.., ..rank).to_owned()
-}
-
-/// The basis by unpivoted QR, which is blocked and many times faster but cannot reveal a rank.
-/// `None` unless the rows are clearly independent.
-fn basis_of_independent_rows(a: MatRef<'_, f64>) -> Option<Mat<f64>> {
-    if a.nrows() > a.ncols() {
-        return None;
-    }
-    let qr = Qr::new(a.transpose());
-    let r = qr.r();
-    let independent = (0..a.nrows()).all(|k| r[(k, k)].abs() > CLEAR_DISTANCE);
-    if !independent {
-        return None;
-    }
-    // Reflections leave each sign open. With a positive diagonal in R, Q is the Gram–Schmidt basis.
+/// Reflections leave each sign open. With a positive diagonal in R, Q is the Gram–Schmidt basis.
+fn gram_schmidt_basis(qr: &Qr) -> Mat<f64> {
     let mut basis = qr.thin_q();
-    for k in 0..a.nrows() {
-        scale(basis.col_as_slice_mut(k), r[(k, k)].signum());
+    for k in 0..basis.ncols() {
+        scale(basis.col_as_slice_mut(k), qr.r()[(k, k)].signum());
     }
-    Some(basis)
+    basis
 }
 
 impl LinearOperator for RowSpace {

@@ -2,10 +2,11 @@
 
 use faer::MatRef;
 
-use super::factored::Factored;
-use super::search::Workspace;
+use super::factored::{Factored, Purpose, Reducer};
+use super::search::{Outcome, Workspace};
 use crate::cancel::Cancel;
 use crate::error::{Error, check_vector, require};
+use crate::rank::Conditioning;
 use crate::status::Status;
 use crate::vector::{add_scaled, dot, norm_1, norm_2, norm_max};
 
@@ -13,6 +14,10 @@ use crate::vector::{add_scaled, dot, norm_1, norm_2, norm_max};
 const DEFAULT_CONSISTENCY: f64 = 1e-6;
 
 /// The exact solver for min ‖x‖₁ under Ax = b, with `A` factored once for many `b`.
+///
+/// If the condition number of `A` exceeds 1e5, the equations along its smallest singular vectors may
+/// miss by the rounding of `b`. So the answer's norm is no larger than that of the signal that was
+/// measured, where meeting them exactly would amplify that rounding.
 #[derive(Clone, Debug)]
 pub struct BasisPursuit {
     factored: Factored,
@@ -31,7 +36,8 @@ pub struct PursuitSolution {
     pub x: Vec<f64>,
     /// The dual solution, one entry per row of `A`.
     pub y: Vec<f64>,
-    /// The primal objective less the dual one, both computed from the original `A`.
+    /// The primal objective less the dual one, both computed from the original `A`. Where equations
+    /// may miss by their rounding, it is the gap of that wider problem, and `b·y` may exceed `value`.
     pub gap: f64,
     /// ‖Ax − b‖₂.
     pub residual: f64,
@@ -46,12 +52,10 @@ impl BasisPursuit {
     ///
     /// # Errors
     ///
-    /// [`Error::Empty`] if `a` has no columns, and [`Error::NotFinite`] for a NaN or infinite entry.
+    /// As for [`Conditioning::of`].
     pub fn new(a: MatRef<'_, f64>) -> Result<Self, Error> {
-        // A sparse solution leaves most of its basis open, so a guess at the basis would not help.
-        let factored = Factored::new(a, |_| None)?;
         Ok(Self {
-            factored,
+            factored: Factored::new(a, Purpose::BasisPursuit)?,
             consistency: DEFAULT_CONSISTENCY,
         })
     }
@@ -67,6 +71,11 @@ impl BasisPursuit {
     /// The numerical rank of `A`.
     pub fn rank(&self) -> usize {
         self.factored.system.rank
+    }
+
+    /// The rank, the condition number, and whether the decision on the rank is close.
+    pub fn conditioning(&self) -> Conditioning {
+        self.factored.conditioning
     }
 
     /// Solves for one `b`.
@@ -112,25 +121,34 @@ impl BasisPursuit {
             self.consistency,
             "at least 0",
         )?;
+        if let Reducer::Whitened(whitening, Some(relaxed)) = &factored.reducer {
+            let scaled = factored.scaled(b);
+            let (outcome, gap) =
+                relaxed.solve(whitening, &scaled, self.consistency, workspace, cancel)?;
+            return Ok(self.judge(b, outcome, Some(gap)));
+        }
         let outcome = workspace.basis_pursuit(&factored.system, factored.reduce(b), cancel)?;
-        let y = factored.multipliers(|i| outcome.z[i]);
+        Ok(self.judge(b, outcome, None))
+    }
 
+    /// Checks `outcome` against the original equations. `relaxed_gap` is the gap of the wider
+    /// problem, if that is the one that was solved.
+    fn judge(&self, b: &[f64], outcome: Outcome, relaxed_gap: Option<f64>) -> PursuitSolution {
+        let factored = &self.factored;
+        let y = factored.multipliers(|i| outcome.z[i]);
         let value = norm_1(&outcome.x);
-        // The dual objective is a bound only once y is scaled to be feasible.
-        let dual_value = dot(b, &y) / norm_max(&factored.transposed_times(&y)).max(1.0);
-        let gap = value - dual_value;
+        let gap = relaxed_gap.unwrap_or_else(|| {
+            // The dual objective is a bound only once y is scaled to be feasible.
+            value - dot(b, &y) / norm_max(&factored.transposed_times(&y)).max(1.0)
+        });
         let mut misfit = factored.times(&outcome.x);
         add_scaled(&mut misfit, -1.0, b);
 
-        let status = if !self.is_inconsistent(b, &misfit) {
-            outcome.status(gap.abs() / value.max(f64::MIN_POSITIVE))
-        } else if self.rank() < factored.rows() {
-            Status::Infeasible
-        } else {
-            // Independent rows reach every b, so the misfit is rounding.
-            Status::Inaccurate
+        let status = match self.failure(b, &misfit) {
+            Some(status) => status,
+            None => outcome.status(gap.abs() / value.max(f64::MIN_POSITIVE)),
         };
-        Ok(PursuitSolution {
+        PursuitSolution {
             value,
             x: outcome.x,
             y,
@@ -138,18 +156,28 @@ impl BasisPursuit {
             residual: norm_2(&misfit),
             pivots: outcome.pivots,
             status,
-        })
+        }
     }
 
-    /// Whether `misfit`, which is `Ax − b`, exceeds the tolerance.
-    fn is_inconsistent(&self, b: &[f64], misfit: &[f64]) -> bool {
+    /// Why `misfit`, which is `Ax − b`, exceeds the tolerance, or `None` if it does not.
+    fn failure(&self, b: &[f64], misfit: &[f64]) -> Option<Status> {
         let factored = &self.factored;
-        if factored.scaled_size(misfit) > self.consistency * factored.scaled_size(b) {
-            return true;
-        }
-        // A row of zeros has the scale 0, so the test above does not see it.
+        // A row of zeros has the scale 0, so the tests below do not see it.
         let allowed = self.consistency * norm_max(b);
         let mut rows = factored.row_scales.iter().zip(b);
-        rows.any(|(&scale, measured)| scale == 0.0 && measured.abs() > allowed)
+        if rows.any(|(&scale, measured)| scale == 0.0 && measured.abs() > allowed) {
+            return Some(Status::Infeasible);
+        }
+        if factored.scaled_size(misfit) <= self.consistency * factored.scaled_size(b) {
+            return None;
+        }
+        // Only the part of b outside the range makes it infeasible. Any other misfit is rounding.
+        let outside_range = match &factored.reducer {
+            Reducer::Direct(_) => (self.rank() < factored.rows()).then_some(Status::Infeasible),
+            Reducer::Whitened(whitening, _) => {
+                whitening.failure(&factored.scaled(b), self.consistency)
+            }
+        };
+        outside_range.or(Some(Status::Inaccurate))
     }
 }

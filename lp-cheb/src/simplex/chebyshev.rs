@@ -2,13 +2,16 @@
 
 use faer::MatRef;
 
-use super::factored::Factored;
-use super::guide::Guide;
-use super::search::Workspace;
+use super::factored::{Factored, Purpose, Reducer};
+use super::search::{Outcome, Workspace};
 use crate::cancel::Cancel;
 use crate::error::{Error, check_vector};
+use crate::rank::Conditioning;
 use crate::status::Status;
-use crate::vector::{add_scaled, dot, norm_max};
+use crate::vector::{add_scaled, dot, norm_1, norm_max};
+
+/// A smaller relative gap or residual is rounding, and the value then stands for both bounds.
+const ROUNDING: f64 = 1e-12;
 
 /// The exact solver for min ‖g − Aᵀy‖∞, with `A` factored once for many `g`.
 #[derive(Clone, Debug)]
@@ -19,13 +22,19 @@ pub struct Chebyshev(Factored);
 #[non_exhaustive]
 #[must_use]
 pub struct ChebyshevSolution {
-    /// The optimal value, as the dual objective g·x.
+    /// The optimal value at the numerical rank, as the dual objective g·x.
     pub value: f64,
+    /// The optimal value is at least this, whatever the status. For an ill-conditioned `A` it allows
+    /// for the rounding of the entries, as [`Conditioning::widen`] does.
+    pub lower: f64,
+    /// The optimal value is at most this, in the same sense.
+    pub upper: f64,
     /// The primal solution, one entry per row of `A`.
     pub y: Vec<f64>,
     /// The dual solution: a null vector of `A` in the unit ℓ₁ ball.
     pub x: Vec<f64>,
-    /// The primal objective less the dual one, both computed from the original `A`.
+    /// The primal objective less the dual one, both computed from the original `A`. It includes the
+    /// rounding of Aᵀy, which grows with the condition number.
     pub gap: f64,
     /// The number of simplex pivots.
     pub pivots: usize,
@@ -38,14 +47,19 @@ impl Chebyshev {
     ///
     /// # Errors
     ///
-    /// [`Error::Empty`] if `a` has no columns, and [`Error::NotFinite`] for a NaN or infinite entry.
+    /// As for [`Conditioning::of`].
     pub fn new(a: MatRef<'_, f64>) -> Result<Self, Error> {
-        Ok(Self(Factored::new(a, Guide::new)?))
+        Ok(Self(Factored::new(a, Purpose::Chebyshev)?))
     }
 
     /// The numerical rank of `A`.
     pub fn rank(&self) -> usize {
         self.0.system.rank
+    }
+
+    /// The rank, the condition number, and whether the decision on the rank is close.
+    pub fn conditioning(&self) -> Conditioning {
+        self.0.conditioning
     }
 
     /// The number of columns of `A`, which is the length of `g`.
@@ -100,14 +114,47 @@ impl Chebyshev {
         let gap = norm_max(&residual) - value;
         let relative_gap = gap.abs() / norm_max(g).max(f64::MIN_POSITIVE);
         let infeasibility = factored.scaled_size(&factored.times(&outcome.x));
-        let status = outcome.status(relative_gap + infeasibility);
+        let checked_error = relative_gap + infeasibility;
+        let (error, upper) = match factored.reducer {
+            Reducer::Direct(_) => (checked_error, norm_max(&residual)),
+            // Short columns make y large and the check against A inexact, but hardly move the width.
+            // The drift then vouches for the reduced equations.
+            Reducer::Whitened(..) => {
+                let reduction_error = checked_error.min(factored.conditioning.drift());
+                (outcome.error + reduction_error, norm_max(&outcome.z))
+            }
+        };
+        let bounds = self.bounds(g, &outcome, value, upper);
+        let (lower, upper) = factored.conditioning.widen(bounds, g, None);
         Ok(ChebyshevSolution {
             value,
+            lower,
+            upper,
             y,
-            x: outcome.x,
             gap,
             pivots: outcome.pivots,
-            status,
+            status: outcome.status(error),
+            x: outcome.x,
         })
+    }
+
+    /// Bounds at the numerical rank, given the two objectives of `outcome`.
+    fn bounds(&self, g: &[f64], outcome: &Outcome, value: f64, upper: f64) -> (f64, f64) {
+        let ball_width = norm_max(g);
+        if !outcome.error.is_finite() {
+            return (0.0, ball_width);
+        }
+        let lower = if outcome.error <= ROUNDING {
+            value
+        } else {
+            // The vertex may miss its equations, and only a null vector gives a bound.
+            let x = self.0.system.null_vector(&outcome.x);
+            (dot(g, &x) / norm_1(&x)).max(0.0).min(value)
+        };
+        if upper - value <= ROUNDING * ball_width {
+            (lower, value)
+        } else {
+            (lower, upper.min(ball_width))
+        }
     }
 }

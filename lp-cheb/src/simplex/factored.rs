@@ -1,18 +1,32 @@
-//! The reduction of a dense matrix to `[I T]` by pivoted QR.
+//! A dense matrix beside its reduced form `[I T]`, and the maps between the two.
 //!
-//! With `D` the scaling of the rows, `DAP = Q [R₁ R₂]`, where `Q` keeps only as many columns as `A`
-//! has rank and `R₁` is triangular. Then `T = R₁⁻¹R₂`, and `R₁⁻¹QᵀD` takes `AP` to `[I T]`.
+//! `D` stands for the scaling of each row to a largest entry of 1.
 
-use faer::linalg::triangular_solve::solve_upper_triangular_in_place;
-use faer::{Mat, MatRef, Par};
+use faer::{Mat, MatRef};
 use mstar_simd::Aligned;
 
 use super::guide::Guide;
 use super::panels::Panels;
+use super::relaxed::Relaxed;
 use super::system::System;
 use crate::error::{Error, check_matrix};
-use crate::factor::PivotedQr;
-use crate::vector::{equilibrated, product, row_scales};
+use crate::rank::{Conditioning, Reduction, Whitened, Whitening, full_rank};
+use crate::vector::{entrywise_product, equilibrated, product, row_scales};
+
+/// The value of rows² × columns, as at 256×1024, above which pivoted QR, which passes over the whole
+/// matrix for each row, gives way to elimination.
+const LARGEST_PIVOTED_WORK: usize = 1 << 26;
+
+/// The entries of `T` are usually below 10. Above this size, the columns chosen for `I` are far worse
+/// conditioned than the matrix, as pivoting allows on matrices such as Kahan's.
+const LARGEST_SOUND_ENTRY: f64 = 1e3;
+
+/// The problem that a matrix is factored for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Purpose {
+    Chebyshev,
+    BasisPursuit,
+}
 
 /// A matrix `A` and its reduced form.
 #[derive(Clone, Debug)]
@@ -21,38 +35,55 @@ pub(super) struct Factored {
     a: Panels<f64>,
     /// The diagonal of `D`.
     pub(super) row_scales: Vec<f64>,
+    pub(super) conditioning: Conditioning,
     pub(super) system: System,
-    /// `R₁⁻¹QᵀD`.
-    reducer: Mat<f64>,
+    pub(super) reducer: Reducer,
+}
+
+/// The map that takes `A`, with its columns reordered, to `[I T]`.
+#[derive(Clone, Debug)]
+pub(super) enum Reducer {
+    /// One matrix, for a well-conditioned `A`.
+    Direct(Mat<f64>),
+    /// The map for `DA`. For basis pursuit, it comes with the equations to solve if it has weak
+    /// directions.
+    Whitened(Box<Whitening>, Option<Box<Relaxed>>),
 }
 
 impl Factored {
-    /// Reduces `a`. `make_guide` is given `T`.
-    pub(super) fn new(
-        a: MatRef<'_, f64>,
-        make_guide: fn(MatRef<'_, f64>) -> Option<Guide>,
-    ) -> Result<Self, Error> {
+    pub(super) fn new(a: MatRef<'_, f64>, purpose: Purpose) -> Result<Self, Error> {
         check_matrix(a)?;
         let row_scales = row_scales(a);
         let scaled = equilibrated(a, &row_scales);
-        let qr = PivotedQr::new(scaled.as_ref());
-        let rank = qr.numerical_rank(scaled.as_ref());
+        let (conditioning, order, t, reducer) = match reduce_directly(scaled.as_ref(), &row_scales)
+        {
+            Some((conditioning, Reduction { order, t, reducer })) => {
+                (conditioning, order, t, Reducer::Direct(reducer))
+            }
+            None => {
+                let whitened = Whitened::new(scaled.as_ref())?;
+                let relaxed = match purpose {
+                    Purpose::Chebyshev => None,
+                    Purpose::BasisPursuit => Relaxed::new(&whitened).map(Box::new),
+                };
+                let reducer = Reducer::Whitened(Box::new(whitened.whitening), relaxed);
+                (whitened.conditioning, whitened.order, whitened.t, reducer)
+            }
+        };
         // Here and below, freeing a matrix before the next is made lowers the peak of memory.
         drop(scaled);
 
-        let triangle = qr.r().get(..rank, ..rank);
-        let mut t = qr.r().get(..rank, rank..).to_owned();
-        solve_upper_triangular_in_place(triangle, t.as_mut(), Par::Seq);
-        let q = qr.thin_q();
-        let mut reducer = Mat::from_fn(rank, a.nrows(), |k, i| q[(i, k)] * row_scales[i]);
-        solve_upper_triangular_in_place(triangle, reducer.as_mut(), Par::Seq);
-
-        let system = System::new(t.as_ref(), qr.order().to_vec(), make_guide(t.as_ref()));
-        drop(qr);
+        let guide = match purpose {
+            Purpose::Chebyshev => Guide::new(t.as_ref()),
+            // A sparse solution leaves most of its basis open, so a guess at the basis would not help.
+            Purpose::BasisPursuit => None,
+        };
+        let system = System::new(t.as_ref(), order, guide);
         drop(t);
         Ok(Self {
             a: Panels::from_matrix(a),
             row_scales,
+            conditioning,
             system,
             reducer,
         })
@@ -64,7 +95,10 @@ impl Factored {
 
     /// The right-hand side that `Ax = b` has in the reduced equations.
     pub(super) fn reduce(&self, b: &[f64]) -> Vec<f64> {
-        product(self.reducer.as_ref(), b)
+        match &self.reducer {
+            Reducer::Direct(reducer) => product(reducer.as_ref(), b),
+            Reducer::Whitened(whitening, _) => whitening.reduce(&self.scaled(b)),
+        }
     }
 
     /// A `y` with `Aᵀy = v`, for the vector `v` in the row space whose entries `entry` gives.
@@ -75,7 +109,17 @@ impl Factored {
             .iter()
             .map(|&i| entry(i))
             .collect();
-        product(self.reducer.transpose(), &on_unit_columns)
+        match &self.reducer {
+            Reducer::Direct(reducer) => product(reducer.transpose(), &on_unit_columns),
+            Reducer::Whitened(whitening, _) => {
+                self.scaled(&whitening.multipliers(&on_unit_columns))
+            }
+        }
+    }
+
+    /// `Dv`.
+    pub(super) fn scaled(&self, v: &[f64]) -> Vec<f64> {
+        entrywise_product(v, &self.row_scales)
     }
 
     /// `Ax`.
@@ -105,6 +149,23 @@ impl Factored {
     }
 }
 
+/// The reduction of `DA` as it stands. `None` unless both it and the result are well conditioned.
+fn reduce_directly(
+    scaled: MatRef<'_, f64>,
+    row_scales: &[f64],
+) -> Option<(Conditioning, Reduction)> {
+    let conditioning = full_rank(scaled)?;
+    let (rows, cols) = scaled.shape();
+    let is_large = (rows * cols).saturating_mul(rows) > LARGEST_PIVOTED_WORK;
+    let reduction = if is_large && rows <= cols {
+        Reduction::by_elimination(scaled, row_scales)
+    } else {
+        Reduction::by_pivoted_qr(scaled, row_scales)
+    };
+    let is_sound = reduction.t.sum().is_finite() && reduction.t.norm_max() <= LARGEST_SOUND_ENTRY;
+    is_sound.then_some((conditioning, reduction))
+}
+
 #[cfg(test)]
 mod tests {
     use faer::mat;
@@ -114,7 +175,7 @@ mod tests {
     use crate::simplex::reference::{assert_same, columns, with_unit_columns};
 
     fn factored(a: &Mat<f64>) -> Factored {
-        Factored::new(a.as_ref(), |_| None).unwrap()
+        Factored::new(a.as_ref(), Purpose::BasisPursuit).unwrap()
     }
 
     /// A 9×21 matrix of rank 5, whose rows repeat at other scales.
@@ -126,13 +187,16 @@ mod tests {
     #[test]
     fn the_reducer_takes_the_matrix_to_its_reduced_form() {
         let a = dependent_rows();
-        let Factored {
-            system, reducer, ..
-        } = factored(&a);
+        let factored = factored(&a);
+        let system = &factored.system;
         assert_eq!((system.rank, system.nullity), (5, 16));
-        let order = [system.unit_columns(), system.other_columns()].concat();
+        let reordered = columns(
+            &a,
+            &[system.unit_columns(), system.other_columns()].concat(),
+        );
+        let found = Mat::from_fn(5, 21, |i, j| factored.reduce(reordered.col_as_slice(j))[i]);
         let expected = with_unit_columns(system.double.to_matrix(16).get(..5, ..));
-        assert_same(&(reducer * columns(&a, &order)), &expected, 1e-12);
+        assert_same(&found, &expected, 1e-12);
     }
 
     #[test]

@@ -10,6 +10,7 @@
 //! |---|---|
 //! | Check the input, and judge the answer against it | `chebyshev`, `basis_pursuit`, `null_basis` |
 //! | Reduce the matrix to `[I T]` | `factored`, `system` |
+//! | Let ill-conditioned equations miss by their rounding | `relaxed` |
 //! | Run the stages below, in single precision and then in double | `search` |
 //! | Guess the optimal basis, and pivot there | `guide`, `crash` |
 //! | Pivot to the optimum | `tableau`, `long_step` |
@@ -26,6 +27,7 @@ mod null_basis;
 mod panels;
 mod products;
 mod refine;
+mod relaxed;
 mod search;
 mod system;
 mod tableau;

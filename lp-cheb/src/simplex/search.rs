@@ -77,15 +77,19 @@ pub(super) struct Outcome {
     /// The vector of small ℓ∞ norm, which proves it.
     pub(super) z: Vec<f64>,
     pub(super) pivots: usize,
+    /// The duality gap plus the residual in the reduced equations, relative to ‖x‖₁.
+    pub(super) error: f64,
     hit_limit: bool,
 }
 
 impl Outcome {
-    fn zero(system: &System) -> Self {
+    /// Zeros, for data of this `size`. They are the answer unless the size has overflowed.
+    fn zero(system: &System, size: f64) -> Self {
         Self {
             x: vec![0.0; system.cols()],
             z: vec![0.0; system.cols()],
             pivots: 0,
+            error: if size.is_finite() { 0.0 } else { f64::INFINITY },
             hit_limit: false,
         }
     }
@@ -118,7 +122,7 @@ impl Workspace {
     ) -> Result<Outcome, Error> {
         let size = norm_max(&last_row);
         if !size.is_normal() {
-            return Ok(Outcome::zero(system));
+            return Ok(Outcome::zero(system, size));
         }
         scale(&mut last_row, 1.0 / size);
         let mut rhs = vec![0.0; system.rank + 1];
@@ -129,13 +133,14 @@ impl Workspace {
             rhs: &rhs,
         };
         let found = self.search(&equations, cancel)?;
-        let Vertex { x, z, .. } = found.vertex;
+        let Vertex { x, z, error } = found.vertex;
         // In z the direction is multiplied by the dual variable of the last row.
         let multiplier = z[system.artificial()];
         Ok(Outcome {
             x: system.in_original_order(&x, 1.0 / norm_1(&x)),
             z: system.in_original_order(&z, size / multiplier),
             pivots: found.pivots,
+            error,
             hit_limit: found.hit_limit,
         })
     }
@@ -149,7 +154,7 @@ impl Workspace {
     ) -> Result<Outcome, Error> {
         let size = norm_max(&rhs);
         if !size.is_normal() {
-            return Ok(Outcome::zero(system));
+            return Ok(Outcome::zero(system, size));
         }
         scale(&mut rhs, 1.0 / size);
         rhs.push(0.0);
@@ -163,6 +168,7 @@ impl Workspace {
             x: system.in_original_order(&found.vertex.x, size),
             z: system.in_original_order(&found.vertex.z, 1.0),
             pivots: found.pivots,
+            error: found.vertex.error,
             hit_limit: found.hit_limit,
         })
     }
@@ -370,7 +376,7 @@ mod tests {
 
     #[test]
     fn the_status_tells_a_limit_from_rounding() {
-        let mut outcome = Outcome::zero(&system(&mat![[1.0]], None));
+        let mut outcome = Outcome::zero(&system(&mat![[1.0]], None), 0.0);
         assert_eq!(outcome.status(1e-8), Status::Optimal);
         assert_eq!(outcome.status(1e-6), Status::Inaccurate);
         assert_eq!(outcome.status(f64::NAN), Status::Inaccurate);

@@ -75,6 +75,18 @@ impl System {
         row
     }
 
+    /// The null vector that agrees with `x` on the columns of `T`. Both are in the caller's order.
+    pub(super) fn null_vector(&self, x: &[f64]) -> Vec<f64> {
+        let on_t = Aligned::collect(self.double.cols, self.other_columns().iter().map(|&i| x[i]));
+        let mut image = vec![0.0; self.double.rows];
+        self.double.times(&on_t, &mut image);
+        let mut null_vector = x.to_vec();
+        for (&i, value) in self.unit_columns().iter().zip(image) {
+            null_vector[i] = -value;
+        }
+        null_vector
+    }
+
     /// `factor` times a vector over the variables, in the caller's order and without the artificial
     /// variable.
     pub(super) fn in_original_order(&self, values: &[f64], factor: f64) -> Vec<f64> {
@@ -114,6 +126,12 @@ mod tests {
             system().last_row(&[10.0, 1000.0, 1.0, 100.0]),
             [69.0, 958.0]
         );
+    }
+
+    #[test]
+    fn a_null_vector_is_completed_on_the_unit_columns() {
+        let x = [f64::NAN, 10.0, f64::NAN, 1.0];
+        assert_eq!(system().null_vector(&x), [-43.0, 10.0, -21.0, 1.0]);
     }
 
     #[test]
