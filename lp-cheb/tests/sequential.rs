@@ -14,8 +14,8 @@ const COLS: usize = 96;
 const ITERATIONS: usize = 60;
 
 /// Disables the global setting, and gives matrices that take every branch of the factorisations:
-/// few rows, many rows, dependent rows, and more rows than columns.
-fn disable_and_make_matrices() -> [Mat<f64>; 4] {
+/// few rows, many rows, dependent rows, more rows than columns, and an ill-conditioned blur.
+fn disable_and_make_matrices() -> [Mat<f64>; 5] {
     faer::disable_global_parallelism();
     let few = gaussian_matrix(24, COLS, 0);
     let repeated = |rows| Mat::from_fn(rows, COLS, |i, j| few[(i % 24, j)]);
@@ -24,6 +24,9 @@ fn disable_and_make_matrices() -> [Mat<f64>; 4] {
         gaussian_matrix(70, COLS, 1),
         repeated(48),
         repeated(120),
+        Mat::from_fn(48, COLS, |i, j| {
+            (-((2.0 * i as f64 - j as f64) / 5.0).powi(2)).exp()
+        }),
     ]
 }
 

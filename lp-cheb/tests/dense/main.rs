@@ -3,6 +3,7 @@
 mod basis_pursuit;
 mod cancelling;
 mod chebyshev;
+mod conditioning;
 mod inputs;
 mod null_basis;
 #[cfg(feature = "osqp")]
