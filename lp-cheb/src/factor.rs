@@ -77,14 +77,20 @@ impl Qr {
             f64,
         >(rows, block, cols);
         let mut q = Mat::identity(rows, cols);
-        householder::apply_block_householder_sequence_on_the_left_in_place_with_conj(
-            self.reflections.as_ref(),
-            self.block_factors.as_ref(),
-            Conj::No,
-            q.as_mut(),
-            Par::Seq,
-            MemStack::new(&mut MemBuffer::new(scratch)),
-        );
+        let mut memory = MemBuffer::new(scratch);
+        // The last block acts first. Each leaves the columns before its own as those of the identity.
+        let size = self.block_factors.ncols();
+        for first in (0..size).step_by(block).rev() {
+            let end = size.min(first + block);
+            householder::apply_block_householder_on_the_left_in_place_with_conj(
+                self.reflections.get(first.., first..end),
+                self.block_factors.get(..end - first, first..end),
+                Conj::No,
+                q.get_mut(first.., first..),
+                Par::Seq,
+                MemStack::new(&mut memory),
+            );
+        }
         q
     }
 }

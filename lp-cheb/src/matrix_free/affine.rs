@@ -23,8 +23,9 @@ const CHEBYSHEV_LENGTH_FACTOR: f64 = 1.4;
 /// The ‖a‖₂ from which basis pursuit starts, for an offset of unit length.
 const PURSUIT_DUAL_LENGTH: f64 = 0.3;
 
+/// Which of the two problems is posed.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Chebyshev,
     BasisPursuit,
 }

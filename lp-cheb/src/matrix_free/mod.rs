@@ -37,6 +37,7 @@ mod embedding;
 mod linear_step;
 mod scs;
 
+pub(crate) use affine::Kind;
 pub use bracket::{Bracket, WarmStart};
 pub use dense_system::DenseSystem;
 pub use norm::Norm;

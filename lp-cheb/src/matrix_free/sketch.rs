@@ -1,11 +1,11 @@
-//! A few splitting steps on a Chebyshev problem, which already tell most of the optimal support.
+//! A few splitting steps, which already tell most of the optimal support.
 //!
 //! The step is that of [`halpern`](super::halpern) with the current point as its anchor, so it is the
 //! relaxed iteration `u ← θ u + (1 − θ) T u`, from the origin and at a fixed step size.
 
 use mstar_simd::Aligned;
 
-use super::affine::chebyshev_dual_length;
+use super::affine::{Kind, chebyshev_dual_length};
 use super::reflect::Reflection;
 
 /// `θ`, the last point's share of the next. Over so few steps, this beats a fixed anchor.
@@ -13,19 +13,26 @@ const INERTIA: f64 = 0.1;
 /// The step size over the one with which a full solve starts. It is empirical, and only the speed of
 /// the simplex rests on it.
 const STEP_SHARE: f64 = 0.6;
+/// The ‖a‖₂ that sets the step size for basis pursuit, tuned on dense signals and Gaussian matrices.
+const DENSE_PURSUIT_DUAL_LENGTH: f64 = 1.2;
 
 /// The sizes of `a + s` after `steps` steps, for a matrix of this `rank` and `cols`. At the optimum,
 /// the largest of them mark the support.
 ///
-/// `offset` is the unit vector along the direction's part in the null space, and `project` writes
-/// the projection of its first argument on the row space.
+/// `offset` is the unit vector of [`affine`](super::affine), and `project` writes the projection of
+/// its first argument on the row space.
 pub(crate) fn sketch(
+    kind: Kind,
     offset: &[f32],
     (rank, cols): (usize, usize),
     steps: usize,
     mut project: impl FnMut(&[f32], &mut [f32]),
 ) -> Aligned<f32> {
-    let tau = STEP_SHARE * chebyshev_dual_length(rank, cols) / (cols as f64).sqrt();
+    let dual_length = match kind {
+        Kind::Chebyshev => STEP_SHARE * chebyshev_dual_length(rank, cols),
+        Kind::BasisPursuit => DENSE_PURSUIT_DUAL_LENGTH,
+    };
+    let tau = dual_length / (cols as f64).sqrt();
     let mut point = Aligned::zeros(offset.len());
     let mut image = Aligned::zeros(offset.len());
     let mut beta = 1.0;
@@ -41,7 +48,10 @@ pub(crate) fn sketch(
             tau,
             anchor_weight: INERTIA,
         };
-        beta = 1.0 + reflection.run().alignment;
+        let alignment = reflection.run().alignment;
+        if kind == Kind::Chebyshev {
+            beta = 1.0 + alignment;
+        }
         std::mem::swap(&mut point, &mut image);
         project(&point, &mut image);
     }
@@ -101,7 +111,13 @@ mod tests {
                 AffineProblem::chebyshev(&space, &norm, &g, &mut space.scratch()).unwrap();
             let offset: Vec<f32> = problem.offset.iter().map(|&value| value as f32).collect();
             for (hits, steps) in hits.iter_mut().zip(steps) {
-                let guess = support(&widened(&sketch(&offset, (RANK, COLS), steps, project)));
+                let guess = support(&widened(&sketch(
+                    Kind::Chebyshev,
+                    &offset,
+                    (RANK, COLS),
+                    steps,
+                    project,
+                )));
                 *hits += guess
                     .iter()
                     .filter(|place| optimal_support.contains(place))

@@ -52,6 +52,26 @@ pub(crate) fn full_rank_from_triangle(lower: &Mat<f64>) -> Option<Conditioning> 
     (estimate <= WELL_CONDITIONED).then(|| Conditioning::clear(size, estimate.max(1.0)))
 }
 
+/// The report on `scaled` if it is well conditioned, for a caller that has reduced it with these
+/// `row_scales`. Its condition number may be only an upper bound.
+///
+/// No singular value of the matrix is below the smallest of the columns that became `I`. So the
+/// reducer, which is their inverse, usually settles the question at no cost.
+pub(crate) fn full_rank_from_reducer(
+    scaled: MatRef<'_, f64>,
+    reducer: MatRef<'_, f64>,
+    row_scales: &[f64],
+) -> Option<Conditioning> {
+    let columns = reducer.col_iter().zip(row_scales);
+    let squares = columns.map(|(column, scale)| (column.norm_l2() / scale).powi(2));
+    let bound = scaled.norm_l2() * squares.sum::<f64>().sqrt();
+    if bound <= WELL_CONDITIONED {
+        Some(Conditioning::clear(reducer.nrows(), bound))
+    } else {
+        full_rank(scaled)
+    }
+}
+
 /// An estimate from below, for the positive definite matrix that `apply` multiplies by.
 fn largest_eigenvalue(size: usize, apply: impl Fn(&mut [f64])) -> f64 {
     let mut v = probe(size);

@@ -22,7 +22,7 @@ mod whitened;
 mod whitening;
 
 pub use conditioning::Conditioning;
-pub(crate) use estimate::{full_rank, full_rank_from_triangle};
+pub(crate) use estimate::{full_rank, full_rank_from_reducer, full_rank_from_triangle};
 pub(crate) use reduction::Reduction;
 pub(crate) use whitened::Whitened;
 pub(crate) use whitening::Whitening;

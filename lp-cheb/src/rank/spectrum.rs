@@ -4,7 +4,7 @@ use faer::{Mat, MatRef};
 
 use crate::error::Error;
 use crate::factor::left_singular_vectors;
-use crate::vector::{add_scaled, norm_max, probe, product};
+use crate::vector::{add_scaled, matrix_product, norm_max, probe, product};
 
 /// A singular value counts above this share of the largest, for each entry along the longer side.
 /// Without the factor 8 that is the usual rule, which rounding alone can pass in a small matrix.
@@ -43,6 +43,14 @@ impl Spectrum {
             vectors,
             longer_side,
         })
+    }
+
+    /// The spectrum of `a` within the span of the orthonormal columns of `range`. Its vectors fill
+    /// that span, even where the singular values are too small to be resolved.
+    pub(super) fn within(range: MatRef<'_, f64>, a: MatRef<'_, f64>) -> Result<Self, Error> {
+        let mut spectrum = Self::new(matrix_product(range.transpose(), a).as_ref())?;
+        spectrum.vectors = matrix_product(range, spectrum.vectors.as_ref());
+        Ok(spectrum)
     }
 
     /// An orthonormal basis of the range, one vector a column.

@@ -81,13 +81,16 @@ impl Whitened {
         let graded = Candidate::new(scaled, &lengths, &unit_spectrum);
         let keeps_the_rank = unit_spectrum.rank >= plain_spectrum.rank;
         if keeps_the_rank && graded.drift <= USEFUL_DRIFT.max(plain.drift) {
-            return Ok(graded.finish(&plain_spectrum));
+            let in_range = Spectrum::within(unit_spectrum.range(), scaled)?;
+            return Ok(graded.finish(&in_range));
         }
         let plain = Candidate {
             is_close: plain.is_close || unit_spectrum.rank != plain_spectrum.rank,
             ..plain
         };
-        Ok(plain.finish(&plain_spectrum))
+        let mut whitened = plain.finish(&plain_spectrum);
+        whitened.whitening.omits_short_columns = unit_spectrum.rank > plain_spectrum.rank;
+        Ok(whitened)
     }
 }
 
@@ -153,6 +156,7 @@ impl<'a> Candidate<'a> {
                 weak_directions: plain.vectors.get(.., strong..rank).to_owned(),
                 unit_lengths: self.unit_lengths,
                 is_rank_in_doubt: conditioning.is_rank_in_doubt(),
+                omits_short_columns: false,
                 solution_drift: self.solution_drift,
             },
         }

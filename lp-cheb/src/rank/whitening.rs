@@ -25,6 +25,8 @@ pub(crate) struct Whitening {
     /// The length of the matrix's column behind each column of `I`.
     pub(super) unit_lengths: Vec<f64>,
     pub(super) is_rank_in_doubt: bool,
+    /// Whether some very short columns reach outside `range`.
+    pub(super) omits_short_columns: bool,
     /// How far the rounding of `b = Ax` can move a solution, in the ℓ₁ norm and relative to ‖x‖₁.
     pub(crate) solution_drift: f64,
 }
@@ -62,10 +64,11 @@ impl Whitening {
             return None;
         }
         // A signal that the matrix all but cancels leaves mostly weak and dropped directions. If the
-        // rank is in doubt, such measurements may be exact.
+        // rank is in doubt, such measurements may be exact. So may any of a signal on short columns.
         let weak = product(self.weak_directions.transpose(), b);
         let faint_share = norm_2(&weak).hypot(norm_2(&outside)) / norm_2(b);
-        if self.is_rank_in_doubt && faint_share.powi(2) > 0.5 {
+        let is_mostly_faint = faint_share.powi(2) > 0.5;
+        if (self.is_rank_in_doubt && is_mostly_faint) || self.omits_short_columns {
             Some(Status::Inaccurate)
         } else {
             Some(Status::Infeasible)

@@ -1,11 +1,15 @@
 //! min ‖x‖₁ under Ax = b for a dense matrix.
 
+use std::sync::OnceLock;
+
 use faer::MatRef;
 
-use super::factored::{Factored, Purpose, Reducer};
+use super::factored::{Factored, Reducer};
+use super::guide::Guide;
 use super::search::{Outcome, Workspace};
 use crate::cancel::Cancel;
 use crate::error::{Error, check_vector, require};
+use crate::matrix_free::Kind;
 use crate::rank::Conditioning;
 use crate::status::Status;
 use crate::vector::{add_scaled, dot, norm_1, norm_2, norm_max};
@@ -22,6 +26,8 @@ const DEFAULT_CONSISTENCY: f64 = 1e-6;
 pub struct BasisPursuit {
     factored: Factored,
     consistency: f64,
+    /// Made for the first signal that is known to be dense.
+    guide: OnceLock<Option<Guide>>,
 }
 
 /// The answer to min { ‖x‖₁ : Ax = b } = max { b·y : ‖Aᵀy‖∞ ≤ 1 }.
@@ -55,8 +61,9 @@ impl BasisPursuit {
     /// As for [`Conditioning::of`].
     pub fn new(a: MatRef<'_, f64>) -> Result<Self, Error> {
         Ok(Self {
-            factored: Factored::new(a, Purpose::BasisPursuit)?,
+            factored: Factored::new(a, Kind::BasisPursuit)?,
             consistency: DEFAULT_CONSISTENCY,
+            guide: OnceLock::new(),
         })
     }
 
@@ -75,7 +82,7 @@ impl BasisPursuit {
 
     /// The rank, the condition number, and whether the decision on the rank is close.
     pub fn conditioning(&self) -> Conditioning {
-        self.factored.conditioning
+        self.factored.conditioning()
     }
 
     /// Solves for one `b`.
@@ -113,6 +120,33 @@ impl BasisPursuit {
         workspace: &mut Workspace,
         cancel: Cancel<'_>,
     ) -> Result<PursuitSolution, Error> {
+        // A sparse solution leaves most of its basis open, so a guess at the basis would not help.
+        self.solve_guided(b, None, workspace, cancel)
+    }
+
+    /// As [`solve_until`](Self::solve_until), but faster if the answer has about as many nonzeros as
+    /// `A` has rank, since it starts from a guess at them.
+    pub(crate) fn solve_dense_until(
+        &self,
+        b: &[f64],
+        workspace: &mut Workspace,
+        cancel: Cancel<'_>,
+    ) -> Result<PursuitSolution, Error> {
+        let system = &self.factored.system;
+        let guide = self.guide.get_or_init(|| {
+            let t = system.double.to_matrix(system.nullity);
+            Guide::new(t.get(..system.rank, ..))
+        });
+        self.solve_guided(b, guide.as_ref(), workspace, cancel)
+    }
+
+    fn solve_guided(
+        &self,
+        b: &[f64],
+        guide: Option<&Guide>,
+        workspace: &mut Workspace,
+        cancel: Cancel<'_>,
+    ) -> Result<PursuitSolution, Error> {
         let factored = &self.factored;
         check_vector("the measurement vector", b, factored.rows())?;
         require(
@@ -127,7 +161,8 @@ impl BasisPursuit {
                 relaxed.solve(whitening, &scaled, self.consistency, workspace, cancel)?;
             return Ok(self.judge(b, outcome, Some(gap)));
         }
-        let outcome = workspace.basis_pursuit(&factored.system, factored.reduce(b), cancel)?;
+        let outcome =
+            workspace.basis_pursuit(&factored.system, guide, factored.reduce(b), cancel)?;
         Ok(self.judge(b, outcome, None))
     }
 
@@ -179,5 +214,36 @@ impl BasisPursuit {
             }
         };
         outside_range.or(Some(Status::Inaccurate))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use test_support::{distance, gaussian_matrix, normals};
+
+    use super::*;
+
+    #[test]
+    fn the_guess_for_a_dense_signal_saves_pivots_and_changes_no_answer() {
+        // One shape for which the guide keeps the row space, and one for the null space.
+        for (rows, cols) in [(64, 192), (100, 160)] {
+            let problem = BasisPursuit::new(gaussian_matrix(rows, cols, 0).as_ref()).unwrap();
+            let mut workspace = Workspace::new();
+            let mut pivots_with = 0;
+            let mut pivots_without = 0;
+            for index in 1..=40 {
+                let b = normals(rows, index);
+                let with = problem
+                    .solve_dense_until(&b, &mut workspace, &|| false)
+                    .unwrap();
+                let without = problem.solve(&b).unwrap();
+                assert_eq!(with.status, Status::Optimal);
+                assert!(distance(&with.x, &without.x) < 1e-10);
+                pivots_with += with.pivots;
+                pivots_without += without.pivots;
+            }
+            let share = pivots_with as f64 / pivots_without as f64;
+            assert!(share < 0.7, "{share}");
+        }
     }
 }

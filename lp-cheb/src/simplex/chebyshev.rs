@@ -2,10 +2,11 @@
 
 use faer::MatRef;
 
-use super::factored::{Factored, Purpose, Reducer};
+use super::factored::{Factored, Reducer};
 use super::search::{Outcome, Workspace};
 use crate::cancel::Cancel;
 use crate::error::{Error, check_vector};
+use crate::matrix_free::Kind;
 use crate::rank::Conditioning;
 use crate::status::Status;
 use crate::vector::{add_scaled, dot, norm_1, norm_max};
@@ -49,7 +50,7 @@ impl Chebyshev {
     ///
     /// As for [`Conditioning::of`].
     pub fn new(a: MatRef<'_, f64>) -> Result<Self, Error> {
-        Ok(Self(Factored::new(a, Purpose::Chebyshev)?))
+        Ok(Self(Factored::new(a, Kind::Chebyshev)?))
     }
 
     /// The numerical rank of `A`.
@@ -59,7 +60,7 @@ impl Chebyshev {
 
     /// The rank, the condition number, and whether the decision on the rank is close.
     pub fn conditioning(&self) -> Conditioning {
-        self.0.conditioning
+        self.0.conditioning()
     }
 
     /// The number of columns of `A`, which is the length of `g`.
@@ -120,12 +121,12 @@ impl Chebyshev {
             // Short columns make y large and the check against A inexact, but hardly move the width.
             // The drift then vouches for the reduced equations.
             Reducer::Whitened(..) => {
-                let reduction_error = checked_error.min(factored.conditioning.drift());
+                let reduction_error = checked_error.min(factored.decision.drift());
                 (outcome.error + reduction_error, norm_max(&outcome.z))
             }
         };
         let bounds = self.bounds(g, &outcome, value, upper);
-        let (lower, upper) = factored.conditioning.widen(bounds, g, None);
+        let (lower, upper) = factored.decision.widen(bounds, g, None);
         Ok(ChebyshevSolution {
             value,
             lower,

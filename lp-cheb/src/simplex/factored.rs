@@ -2,6 +2,8 @@
 //!
 //! `D` stands for the scaling of each row to a largest entry of 1.
 
+use std::sync::OnceLock;
+
 use faer::{Mat, MatRef};
 use mstar_simd::Aligned;
 
@@ -10,23 +12,19 @@ use super::panels::Panels;
 use super::relaxed::Relaxed;
 use super::system::System;
 use crate::error::{Error, check_matrix};
-use crate::rank::{Conditioning, Reduction, Whitened, Whitening, full_rank};
+use crate::matrix_free::Kind;
+use crate::rank::{
+    Conditioning, Reduction, Whitened, Whitening, full_rank, full_rank_from_reducer,
+};
 use crate::vector::{entrywise_product, equilibrated, product, row_scales};
 
-/// The value of rows² × columns, as at 256×1024, above which pivoted QR, which passes over the whole
+/// The value of rows² × columns, about as at 400×1600, above which pivoted QR, which passes over the whole
 /// matrix for each row, gives way to elimination.
-const LARGEST_PIVOTED_WORK: usize = 1 << 26;
+const LARGEST_PIVOTED_WORK: usize = 1 << 28;
 
 /// The entries of `T` are usually below 10. Above this size, the columns chosen for `I` are far worse
 /// conditioned than the matrix, as pivoting allows on matrices such as Kahan's.
 const LARGEST_SOUND_ENTRY: f64 = 1e3;
-
-/// The problem that a matrix is factored for.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Purpose {
-    Chebyshev,
-    BasisPursuit,
-}
 
 /// A matrix `A` and its reduced form.
 #[derive(Clone, Debug)]
@@ -35,7 +33,10 @@ pub(super) struct Factored {
     a: Panels<f64>,
     /// The diagonal of `D`.
     pub(super) row_scales: Vec<f64>,
-    pub(super) conditioning: Conditioning,
+    /// The decision on the rank. With a direct reducer, its condition number may be only a bound.
+    pub(super) decision: Conditioning,
+    /// The same with an estimate in place of that bound, once a caller has asked for it.
+    report: OnceLock<Conditioning>,
     pub(super) system: System,
     pub(super) reducer: Reducer,
 }
@@ -51,20 +52,19 @@ pub(super) enum Reducer {
 }
 
 impl Factored {
-    pub(super) fn new(a: MatRef<'_, f64>, purpose: Purpose) -> Result<Self, Error> {
+    pub(super) fn new(a: MatRef<'_, f64>, kind: Kind) -> Result<Self, Error> {
         check_matrix(a)?;
         let row_scales = row_scales(a);
         let scaled = equilibrated(a, &row_scales);
-        let (conditioning, order, t, reducer) = match reduce_directly(scaled.as_ref(), &row_scales)
-        {
+        let (decision, order, t, reducer) = match reduce_directly(scaled.as_ref(), &row_scales) {
             Some((conditioning, Reduction { order, t, reducer })) => {
                 (conditioning, order, t, Reducer::Direct(reducer))
             }
             None => {
                 let whitened = Whitened::new(scaled.as_ref())?;
-                let relaxed = match purpose {
-                    Purpose::Chebyshev => None,
-                    Purpose::BasisPursuit => Relaxed::new(&whitened).map(Box::new),
+                let relaxed = match kind {
+                    Kind::Chebyshev => None,
+                    Kind::BasisPursuit => Relaxed::new(&whitened).map(Box::new),
                 };
                 let reducer = Reducer::Whitened(Box::new(whitened.whitening), relaxed);
                 (whitened.conditioning, whitened.order, whitened.t, reducer)
@@ -73,19 +73,30 @@ impl Factored {
         // Here and below, freeing a matrix before the next is made lowers the peak of memory.
         drop(scaled);
 
-        let guide = match purpose {
-            Purpose::Chebyshev => Guide::new(t.as_ref()),
-            // A sparse solution leaves most of its basis open, so a guess at the basis would not help.
-            Purpose::BasisPursuit => None,
+        let guide = match kind {
+            Kind::Chebyshev => Guide::new(t.as_ref()),
+            Kind::BasisPursuit => None,
         };
         let system = System::new(t.as_ref(), order, guide);
         drop(t);
         Ok(Self {
             a: Panels::from_matrix(a),
             row_scales,
-            conditioning,
+            decision,
+            report: OnceLock::new(),
             system,
             reducer,
+        })
+    }
+
+    pub(super) fn conditioning(&self) -> Conditioning {
+        if matches!(self.reducer, Reducer::Whitened(..)) {
+            return self.decision;
+        }
+        *self.report.get_or_init(|| {
+            let a = self.a.to_matrix(self.system.cols());
+            let scaled = equilibrated(a.as_ref(), &self.row_scales);
+            full_rank(scaled.as_ref()).unwrap_or(self.decision)
         })
     }
 
@@ -154,16 +165,23 @@ fn reduce_directly(
     scaled: MatRef<'_, f64>,
     row_scales: &[f64],
 ) -> Option<(Conditioning, Reduction)> {
-    let conditioning = full_rank(scaled)?;
     let (rows, cols) = scaled.shape();
+    // QR does not take a matrix without rows.
+    if rows == 0 {
+        return None;
+    }
     let is_large = (rows * cols).saturating_mul(rows) > LARGEST_PIVOTED_WORK;
     let reduction = if is_large && rows <= cols {
         Reduction::by_elimination(scaled, row_scales)
     } else {
         Reduction::by_pivoted_qr(scaled, row_scales)
     };
-    let is_sound = reduction.t.sum().is_finite() && reduction.t.norm_max() <= LARGEST_SOUND_ENTRY;
-    is_sound.then_some((conditioning, reduction))
+    // The largest entry may pass over a NaN, but the sum does not.
+    if !reduction.t.sum().is_finite() || reduction.t.norm_max() > LARGEST_SOUND_ENTRY {
+        return None;
+    }
+    let decision = full_rank_from_reducer(scaled, reduction.reducer.as_ref(), row_scales)?;
+    Some((decision, reduction))
 }
 
 #[cfg(test)]
@@ -175,7 +193,7 @@ mod tests {
     use crate::simplex::reference::{assert_same, columns, with_unit_columns};
 
     fn factored(a: &Mat<f64>) -> Factored {
-        Factored::new(a.as_ref(), Purpose::BasisPursuit).unwrap()
+        Factored::new(a.as_ref(), Kind::BasisPursuit).unwrap()
     }
 
     /// A 9×21 matrix of rank 5, whose rows repeat at other scales.

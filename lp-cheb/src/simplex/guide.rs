@@ -1,4 +1,4 @@
-//! A first-order guess at the optimal basis of a Chebyshev problem, which saves most pivots.
+//! A first-order guess at the optimal basis, which saves most pivots.
 //!
 //! A few Douglas–Rachford steps, taken by [`sketch`], give each variable a merit, and the variables
 //! of highest merit are mostly those of the optimal basis. Each step projects on the row space, so
@@ -14,7 +14,7 @@ use super::panels::Panels;
 use crate::cancel::Cancel;
 use crate::error::Error;
 use crate::factor::cholesky;
-use crate::matrix_free::sketch;
+use crate::matrix_free::{Kind, sketch};
 
 /// With a smaller rank or nullity, there are too few pivots to save.
 const LEAST_DIMENSION: usize = 16;
@@ -74,30 +74,55 @@ impl Guide {
         })
     }
 
-    /// For each variable of the [`System`](super::system::System), how likely it is to be basic for
-    /// the direction `[0, last_row]`. The mean square is 1, and the artificial variable has 0.
-    /// `None` if single precision cannot hold the numbers.
+    /// For each variable of the [`System`](super::system::System), how likely it is to be basic in
+    /// the Chebyshev problem for the direction `[0, last_row]`. The mean square is 1, and the
+    /// artificial variable has 0. `None` if single precision cannot hold the numbers.
     pub(super) fn merits(
         &self,
         last_row: &[f64],
         cancel: Cancel<'_>,
     ) -> Result<Option<Vec<f32>>, Error> {
-        let cols = self.places.len();
-        let mut direction = Aligned::zeros(self.vectors.cols);
-        for (&place, &value) in self.places[self.rank..].iter().zip(last_row) {
-            direction[place] = value as f32;
+        let offset = self.part_in(Space::Null, &self.places[self.rank..], last_row);
+        self.sketched_merits(Kind::Chebyshev, offset, cancel)
+    }
+
+    /// As [`merits`](Self::merits), for basis pursuit on `[I T] x = rhs`.
+    pub(super) fn pursuit_merits(
+        &self,
+        rhs: &[f64],
+        cancel: Cancel<'_>,
+    ) -> Result<Option<Vec<f32>>, Error> {
+        // One solution is `[rhs, 0]`, and its part in the row space is the shortest.
+        let offset = self.part_in(Space::Row, &self.places[..self.rank], rhs);
+        self.sketched_merits(Kind::BasisPursuit, offset, cancel)
+    }
+
+    /// The projection on `space` of the vector that has `values` at `places`.
+    fn part_in(&self, space: Space, places: &[usize], values: &[f64]) -> Aligned<f32> {
+        let mut vector = Aligned::zeros(self.vectors.cols);
+        for (&place, &value) in places.iter().zip(values) {
+            vector[place] = value as f32;
         }
-        let mut coefficients = vec![0.0; self.vectors.rows];
-        let mut null_part = Aligned::zeros(direction.len());
-        self.project(Space::Null, &direction, &mut coefficients, &mut null_part);
-        if !scale_to_length(&mut null_part, 1.0) {
+        let mut part = Aligned::zeros(vector.len());
+        self.project(space, &vector, &mut vec![0.0; self.vectors.rows], &mut part);
+        part
+    }
+
+    fn sketched_merits(
+        &self,
+        kind: Kind,
+        mut offset: Aligned<f32>,
+        cancel: Cancel<'_>,
+    ) -> Result<Option<Vec<f32>>, Error> {
+        if !scale_to_length(&mut offset, 1.0) {
             return Ok(None);
         }
-
+        let cols = self.places.len();
+        let mut coefficients = vec![0.0; self.vectors.rows];
         // A step costs about as much as a pivot, and this many gave the least time.
-        let steps = (last_row.len() as f64).sqrt() as usize;
+        let steps = (cols - self.rank).isqrt();
         let mut cancelled = false;
-        let mut sizes = sketch(&null_part, (self.rank, cols), steps, |x, out| {
+        let mut sizes = sketch(kind, &offset, (self.rank, cols), steps, |x, out| {
             // The steps cannot be broken off, but without their projections they cost little.
             cancelled = cancelled || cancel();
             if !cancelled {

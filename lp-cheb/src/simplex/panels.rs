@@ -162,7 +162,6 @@ impl<T: Real> Panels<T> {
     }
 
     /// The first `cols` columns.
-    #[cfg(test)]
     pub(super) fn to_matrix(&self, cols: usize) -> faer::Mat<f64> {
         faer::Mat::from_fn(self.rows, cols, |row, col| {
             self.data[self.locate(col).at(row)].wide()

@@ -35,6 +35,9 @@ const NOISE_MARGIN: f64 = 8.0;
 /// The misses together may take this share of the caller's tolerance on the residual.
 const TOLERANCE_SHARE: f64 = 0.5;
 
+/// `u` and `v` can be far larger than `x`, so the search goes on until its error is near rounding.
+const PROVED_ERROR: f64 = 1e-14;
+
 /// The reduced equations with the variables `u` and `v`, which follow those of the matrix.
 #[derive(Clone, Debug)]
 pub(super) struct Relaxed {
@@ -83,8 +86,10 @@ impl Relaxed {
         variables.extend(cols..cols + weak);
         variables.extend(&order[rank..]);
         variables.extend(cols + weak..cols + 2 * weak);
+        let mut system = System::new(extended.as_ref(), variables, None);
+        system.proved_error = PROVED_ERROR;
         Some(Self {
-            system: System::new(extended.as_ref(), variables, None),
+            system,
             shift,
             penalties,
         })
@@ -111,7 +116,7 @@ impl Relaxed {
                 .map(|penalty| 2.0 * penalty * allowance),
         );
 
-        let mut outcome = workspace.basis_pursuit(&self.system, rhs, cancel)?;
+        let mut outcome = workspace.basis_pursuit(&self.system, None, rhs, cancel)?;
         let gap = outcome.error * norm_1(&outcome.x);
         let cols = self.system.cols() - 2 * weak;
         outcome.x.truncate(cols);

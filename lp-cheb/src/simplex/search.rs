@@ -7,6 +7,7 @@
 use mstar_simd::Real;
 
 use super::crash::Crash;
+use super::guide::Guide;
 use super::panels::Panels;
 use super::refine::{Equations, Vertex};
 use super::system::System;
@@ -16,14 +17,11 @@ use crate::error::{Error, check_cancel};
 use crate::status::Status;
 use crate::vector::{norm_1, norm_max, scale};
 
-/// The error of a [`Vertex`] at which it is proved, and the search ends.
-const PROVED_ERROR: f64 = 1e-11;
-
 /// Above this error, the tableau is built afresh for the next attempt.
 const REBUILD_ERROR: f64 = 1e-7;
 
 /// The error against the caller's own matrix up to which a solution is called optimal. It is looser
-/// than [`PROVED_ERROR`], because it includes the rounding of the reduction to `[I T]`.
+/// than the error that proves a vertex, because it includes the rounding of the reduction to `[I T]`.
 const OPTIMAL_ERROR: f64 = 1e-7;
 
 /// The limit on the pivots of one attempt is the first of these, plus the second for each column.
@@ -132,7 +130,11 @@ impl Workspace {
             last_row: &last_row,
             rhs: &rhs,
         };
-        let found = self.search(&equations, cancel)?;
+        let merits = match &system.guide {
+            Some(guide) => guide.merits(&last_row, cancel)?,
+            None => None,
+        };
+        let found = self.search(&equations, merits.as_deref(), cancel)?;
         let Vertex { x, z, error } = found.vertex;
         // In z the direction is multiplied by the dual variable of the last row.
         let multiplier = z[system.artificial()];
@@ -145,10 +147,12 @@ impl Workspace {
         })
     }
 
-    /// Solves min ‖x‖₁ under `[I T] x = rhs`. Then `z` is the dual certificate `Aᵀy`.
+    /// Solves min ‖x‖₁ under `[I T] x = rhs`. Then `z` is the dual certificate `Aᵀy`. With a
+    /// `guide`, the search starts from its guess.
     pub(super) fn basis_pursuit(
         &mut self,
         system: &System,
+        guide: Option<&Guide>,
         mut rhs: Vec<f64>,
         cancel: Cancel<'_>,
     ) -> Result<Outcome, Error> {
@@ -157,13 +161,17 @@ impl Workspace {
             return Ok(Outcome::zero(system, size));
         }
         scale(&mut rhs, 1.0 / size);
+        let merits = match guide {
+            Some(guide) => guide.pursuit_merits(&rhs, cancel)?,
+            None => None,
+        };
         rhs.push(0.0);
         let equations = Equations {
             system,
             last_row: &[],
             rhs: &rhs,
         };
-        let found = self.search(&equations, cancel)?;
+        let found = self.search(&equations, merits.as_deref(), cancel)?;
         Ok(Outcome {
             x: system.in_original_order(&found.vertex.x, size),
             z: system.in_original_order(&found.vertex.z, 1.0),
@@ -173,10 +181,16 @@ impl Workspace {
         })
     }
 
-    fn search(&mut self, equations: &Equations<'_>, cancel: Cancel<'_>) -> Result<Found, Error> {
-        let mut best = self.search_in_single(equations, cancel)?;
+    /// `merits` say how likely each variable is to be basic, if there is a guess.
+    fn search(
+        &mut self,
+        equations: &Equations<'_>,
+        merits: Option<&[f32]>,
+        cancel: Cancel<'_>,
+    ) -> Result<Found, Error> {
+        let mut best = self.search_in_single(equations, merits, cancel)?;
         for (round, attempt) in DOUBLE_ATTEMPTS.into_iter().enumerate() {
-            if best.vertex.error <= PROVED_ERROR {
+            if best.vertex.error <= equations.system.proved_error {
                 break;
             }
             // A tableau that is nearly right is kept, because its signs hold the dual solution.
@@ -202,16 +216,14 @@ impl Workspace {
     fn search_in_single(
         &mut self,
         equations: &Equations<'_>,
+        merits: Option<&[f32]>,
         cancel: Cancel<'_>,
     ) -> Result<Found, Error> {
-        let system = equations.system;
-        start(&mut self.single, &system.single, equations);
-        let mut crash_pivots = 0;
-        if let Some(guide) = &system.guide
-            && let Some(merits) = guide.merits(equations.last_row, cancel)?
-        {
-            crash_pivots = self.crash.run(&mut self.single, &merits, cancel)?;
-        }
+        start(&mut self.single, &equations.system.single, equations);
+        let crash_pivots = match merits {
+            Some(merits) => self.crash.run(&mut self.single, merits, cancel)?,
+            None => 0,
+        };
         let found = SINGLE_ATTEMPT.run(&mut self.single, equations, cancel)?;
         Ok(Found {
             vertex: found.vertex,
@@ -294,7 +306,6 @@ mod tests {
     use test_support::{assert_close, col, dot, gaussian_matrix, normals};
 
     use super::*;
-    use crate::simplex::guide::Guide;
     use crate::simplex::reference::{least_norm_1, with_unit_columns};
 
     fn system(t: &Mat<f64>, guide: Option<Guide>) -> System {
@@ -309,7 +320,7 @@ mod tests {
 
     fn basis_pursuit(system: &System, rhs: &[f64]) -> Outcome {
         Workspace::new()
-            .basis_pursuit(system, rhs.to_vec(), &|| false)
+            .basis_pursuit(system, None, rhs.to_vec(), &|| false)
             .unwrap()
     }
 

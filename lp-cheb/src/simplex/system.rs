@@ -17,6 +17,9 @@ use super::guide::Guide;
 use super::panels::Panels;
 use crate::vector::add_scaled;
 
+/// The relative duality gap plus residual at which a vertex is proved, and the search ends.
+const PROVED_ERROR: f64 = 1e-11;
+
 /// `[I T]`, with what the simplex needs to know about it.
 #[derive(Clone, Debug)]
 pub(super) struct System {
@@ -26,6 +29,8 @@ pub(super) struct System {
     pub(super) double: Panels<f64>,
     pub(super) single: Panels<f32>,
     pub(super) guide: Option<Guide>,
+    /// The error at which a vertex of these equations is proved.
+    pub(super) proved_error: f64,
     /// The caller's index of each column of `[I T]`.
     order: Vec<usize>,
 }
@@ -39,6 +44,7 @@ impl System {
             double: Panels::with_height(t, rank + 1),
             single: Panels::with_height(t, rank + 1),
             guide,
+            proved_error: PROVED_ERROR,
             order,
         }
     }
