@@ -5,6 +5,7 @@
 
 use lp_cheb::faer::{self, Mat};
 use lp_cheb::matrix_free::{DenseSystem, LinearOperator, Norm, Projection, RowSpace, Scs};
+use lp_cheb::noisy::{Fit, NoisyChebyshev, Pursuit, Sensing};
 use lp_cheb::{BasisPursuit, Chebyshev, Status, Workspace, solve_on_null_basis};
 use test_support::{assert_close, dot, gaussian_matrix, normals, rows};
 
@@ -109,6 +110,26 @@ fn scs_is_sequential() {
         );
         let space = RowSpace::new(a.as_ref()).unwrap();
         assert!(solver.chebyshev(&space, &norm, &g).is_ok());
+    }
+}
+
+#[test]
+fn the_noisy_solvers_are_sequential() {
+    for a in disable_and_make_matrices() {
+        let real = Sensing::dense(a.as_ref()).unwrap();
+        for sensing in [real.to_complex(), real] {
+            let g = normals(sensing.cols(), 2);
+            let width = NoisyChebyshev::new(&sensing, 0.1).prepare().unwrap();
+            assert_eq!(width.solve(&g).unwrap().status, Status::Optimal);
+
+            let b = sensing.times(&g).unwrap();
+            for signals in [1, 4, 1000] {
+                let pursuit = Pursuit::new(&sensing).signals(signals).prepare().unwrap();
+                for fit in [Fit::Exact, Fit::Residual(1.0)] {
+                    assert!(pursuit.solve(&b, fit).is_ok());
+                }
+            }
+        }
     }
 }
 

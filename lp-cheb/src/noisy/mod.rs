@@ -41,6 +41,7 @@ mod record;
 mod active_set;
 mod least_squares;
 mod newton;
+mod orthonormal;
 mod solver;
 mod splitting;
 

@@ -3,11 +3,12 @@
 use std::fmt;
 use std::sync::OnceLock;
 
-use super::active_set::Budget;
+use super::active_set::{Budget, SharedPricing};
 use super::exact::{self, with_weighted_columns};
 use super::fit::Fit;
 use super::least_squares::LeastSquares;
 use super::method::Method;
+use super::orthonormal::Orthonormal;
 use super::problem::Goal;
 use super::record::{ROUNDING, Record, Tolerance, difference};
 use super::recovered::Recovered;
@@ -16,6 +17,7 @@ use super::solver::{Settings, Solver, normalised};
 use crate::cancel::Cancel;
 use crate::error::{Error, check_cancel, check_vector, require};
 use crate::matrix_free::LinearOperator;
+use crate::rank::Conditioning;
 use crate::simplex::{BasisPursuit, Workspace};
 use crate::status::Status;
 use crate::vector::{add_scaled, norm_2, scale};
@@ -33,14 +35,20 @@ const EXACT_MISFIT: f64 = 1e-11;
 /// What rounding to single precision, of the product and its factors, leaves of an equation.
 const SINGLE_PRECISION_MISFIT: f64 = 1e-6;
 
-/// The Gram matrix pays from one signal for this many columns.
-const COLUMNS_A_SIGNAL: usize = 64;
+/// Orthonormal rows amplify the rounding of the measurements to about a tenth of this.
+const ORTHONORMAL_TOLERANCE: f64 = 1e-7;
 
-/// Signals that share their products with the matrix. More gain little.
-const BATCH: usize = 64;
+/// From this many signals on, they gain from sharing their passes over the matrix.
+const FEWEST_SHARING: usize = 4;
+
+/// Signals that share their passes. More gain little, and would leave threads idle.
+const BATCH: usize = 32;
 
 /// Up to this rank the simplex finds a full support sooner than the active set.
-const MAX_QUICK_SIMPLEX_RANK: usize = 128;
+const MAX_QUICK_SIMPLEX_RANK: usize = 512;
+
+/// An answer with this share of the rank in nonzeros counts as dense.
+const DENSE_SHARE: f64 = 0.95;
 
 /// Least squares on a support ends in as many steps as it has columns, but for rounding.
 const DEBIAS_STEPS_A_COLUMN: usize = 10;
@@ -121,11 +129,14 @@ impl<'a> Pursuit<'a> {
             self.consistency,
             "at least 0",
         )?;
-        let wants_gram = self.signals > 1 + self.settings.a.shape().1 / COLUMNS_A_SIGNAL;
+        let (_, cols) = self.settings.a.shape();
+        let is_shared = self.signals >= FEWEST_SHARING;
+        let pricing = is_shared.then(|| SharedPricing::for_signals(cols, self.signals));
         Ok(PreparedPursuit {
-            solver: Solver::new(&self.settings, SPLITTING_GAP, wants_gram)?,
+            solver: Solver::new(&self.settings, SPLITTING_GAP, pricing)?,
             consistency: self.consistency,
-            shares_products: wants_gram,
+            signals: self.signals,
+            orthonormal: OnceLock::new(),
             simplex: OnceLock::new(),
         })
     }
@@ -135,7 +146,8 @@ impl<'a> Pursuit<'a> {
 pub struct PreparedPursuit<'a> {
     solver: Solver<'a>,
     consistency: f64,
-    shares_products: bool,
+    signals: usize,
+    orthonormal: OnceLock<Result<Orthonormal, Error>>,
     simplex: OnceLock<Result<BasisPursuit, Error>>,
 }
 
@@ -165,11 +177,15 @@ impl PreparedPursuit<'_> {
     ///
     /// An answer's last digits may depend on its batch, so cut work into fixed pieces of this size.
     pub fn batch(&self) -> usize {
-        if self.shares_products && self.solver.a.as_dense().is_some() {
-            BATCH
-        } else {
-            1
+        match self.solver.shared_pricing {
+            Some(_) => self.signals.div_ceil(2).clamp(FEWEST_SHARING, BATCH),
+            None => 1,
         }
+    }
+
+    /// The rank and the condition number, if a solve has had to factor the matrix.
+    pub fn conditioning(&self) -> Option<Conditioning> {
+        Some(self.simplex.get()?.as_ref().ok()?.conditioning())
     }
 
     /// Recovers one signal from each of `measurements` on the calling thread, asking `cancel`
@@ -236,9 +252,9 @@ impl PreparedPursuit<'_> {
 
     fn budget(&self, has_simplex: bool) -> Budget {
         let mut budget = self.solver.full_budget();
-        if has_simplex && self.shares_products && self.solver.max_rank() <= MAX_QUICK_SIMPLEX_RANK {
-            budget.support = self.solver.max_rank() * 9 / 10;
-            budget.patience = 2;
+        let rank = self.solver.max_rank();
+        if has_simplex && rank <= MAX_QUICK_SIMPLEX_RANK {
+            budget.dense_support = (DENSE_SHARE * rank as f64) as usize;
         }
         budget
     }
@@ -282,10 +298,12 @@ impl PreparedPursuit<'_> {
             let a = self.solver.a.as_dense().ok_or(Error::Empty)?;
             Ok(with_weighted_columns(a, weights, BasisPursuit::new)?.consistency(self.consistency))
         });
-        let solution = simplex
-            .as_ref()
-            .map_err(Error::clone)?
-            .solve_until(b, workspace, cancel)?;
+        let simplex = simplex.as_ref().map_err(Error::clone)?;
+        let solution = match self.solver.method {
+            // The active set would have found a sparse answer.
+            Method::Auto => simplex.solve_dense_until(b, workspace, cancel)?,
+            _ => simplex.solve_until(b, workspace, cancel)?,
+        };
         if solution.status == Status::Infeasible && self.solver.check_scale().is_ok() {
             // The simplex fits scaled rows, which leaves more than the least residual.
             self.solver.look_for_least_residual(&mut record, cancel)?;
@@ -307,24 +325,48 @@ impl PreparedPursuit<'_> {
         self.solver.finish(&mut record, cancel)?;
         let goal = record.problem.goal;
         let b = goal.measurements();
-        let nearly_met = record.residual <= self.consistency * norm_2(b);
-        if !(record.infeasible && goal.is_equality() && nearly_met) {
+        let is_stuck = record.status() == Status::Inaccurate;
+        let nearly_met = record.infeasible && record.residual <= self.consistency * norm_2(b);
+        if !goal.is_equality() || !(is_stuck || nearly_met) {
             return Ok(Recovered::of_record(record, unit));
         }
-        // Solve for the nearest measurements that a signal can give.
-        let reachable = self.solver.a.times(&record.x)?;
-        let goal = Goal::Residual {
-            b: &reachable,
-            bound: 0.0,
+
+        // Two other sets of equations may do, if their answer comes close enough to these.
+        let allowed = self.consistency.max(self.solver.gap) * norm_2(b);
+        let accepted = |mut found: Recovered| -> Result<Option<Recovered>, Error> {
+            found.iterations += record.iterations;
+            found.residual = norm_2(&difference(b, &self.solver.a.times(&found.x)?));
+            let is_good = found.status == Status::Optimal && found.residual <= allowed;
+            Ok(is_good.then(|| found.scaled(unit)))
         };
-        let mut second = [Record::new(self.solver.problem(goal), record.tolerance)];
-        self.solver
-            .try_active_set(&mut second, self.solver.full_budget(), cancel)?;
-        let [mut second] = second;
-        self.solver.finish(&mut second, cancel)?;
-        second.iterations += record.iterations;
-        second.residual = norm_2(&difference(b, &self.solver.a.times(&second.x)?));
-        Ok(Recovered::of_record(second, unit))
+        if self.solver.a.is_dense()
+            && let Some(found) = accepted(self.by_orthonormal_rows(b, cancel)?)?
+        {
+            return Ok(found);
+        }
+        if nearly_met {
+            let nearest = self.solver.a.times(&record.x)?;
+            let tolerance = Tolerance::both(self.consistency.max(self.solver.gap));
+            let found = self.solver.solve_equations(&nearest, tolerance, cancel)?;
+            if let Some(found) = accepted(found)? {
+                return Ok(found);
+            }
+        }
+        record.infeasible = false;
+        Ok(Recovered::of_record(record, unit))
+    }
+
+    /// For equations that are too ill-conditioned for the other methods.
+    fn by_orthonormal_rows(&self, b: &[f64], cancel: Cancel<'_>) -> Result<Recovered, Error> {
+        let equations = self
+            .orthonormal
+            .get_or_init(|| Orthonormal::new(&self.solver.a));
+        let Orthonormal { a, mixing } = equations.as_ref().map_err(Error::clone)?;
+        let solver = self.solver.with_matrix(a);
+        let tolerance = Tolerance::both(solver.gap.max(ORTHONORMAL_TOLERANCE));
+        let mut found = solver.solve_equations(&mixing.adjoint_times(b)?, tolerance, cancel)?;
+        found.y = mixing.times(&found.y)?;
+        Ok(found)
     }
 
     /// Refits the nonzero entries of `recovered` to `b` by least squares, which undoes the

@@ -32,6 +32,15 @@ pub struct Recovered {
 }
 
 impl Recovered {
+    /// The answer to equations whose measurements are `unit` times as large.
+    pub(super) fn scaled(mut self, unit: f64) -> Self {
+        scale(&mut self.x, unit);
+        self.value *= unit;
+        self.lower *= unit;
+        self.residual *= unit;
+        self
+    }
+
     /// From the record of the problem whose measurements were divided by `unit`.
     pub(super) fn of_record(record: Record<'_>, unit: f64) -> Self {
         let status = record.status();

@@ -13,14 +13,15 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::active_set::{self, Budget, Gram};
+use super::active_set::{self, Batch, Budget, SharedPricing};
 use super::ball::Ball;
 use super::field::Field;
 use super::least_squares::LeastSquares;
 use super::method::Method;
 use super::newton;
 use super::problem::{Goal, Problem};
-use super::record::{Record, difference, length};
+use super::record::{Record, Tolerance, difference, length};
+use super::recovered::Recovered;
 use super::sensing::{Sensing, Stored};
 use super::splitting::{self, Steps};
 use crate::cancel::Cancel;
@@ -42,9 +43,6 @@ const MAX_FACTORED: usize = 2048;
 
 /// The same for a sparse matrix, whose products are far cheaper.
 const MAX_SPARSE_SUPPORT: usize = 512;
-
-/// The Gram matrix of this many columns takes 128 MiB.
-const MAX_GRAM_COLUMNS: usize = 4096;
 
 /// The active set takes 2 to 5 steps for each column of a full support.
 const STEPS_A_COLUMN: usize = 30;
@@ -118,8 +116,8 @@ pub(super) struct Solver<'a> {
     pub(super) method: Method,
     pub(super) gap: f64,
     max_iterations: usize,
-    /// `None` if the Gram matrix would not pay.
-    gram: Option<OnceLock<Gram>>,
+    /// `None` if sharing passes over the matrix would not pay.
+    pub(super) shared_pricing: Option<SharedPricing>,
     /// Splitting's steps, with one for all rows and with one for each.
     shared_steps: OnceLock<Steps>,
     row_steps: OnceLock<Steps>,
@@ -130,7 +128,7 @@ impl<'a> Solver<'a> {
     pub(super) fn new(
         settings: &Settings<'a>,
         splitting_gap: f64,
-        wants_gram: bool,
+        shared_pricing: Option<SharedPricing>,
     ) -> Result<Self, Error> {
         let cols = settings.a.shape().1;
         let ball = Ball::new(
@@ -155,14 +153,14 @@ impl<'a> Solver<'a> {
             "at least 1",
         )?;
         let a = settings.stored_matrix()?;
-        let has_gram = wants_gram && cols <= MAX_GRAM_COLUMNS && a.as_dense().is_some();
+        let shared_pricing = shared_pricing.filter(|_| a.as_dense().is_some());
         let mut solver = Self {
             a,
             ball,
             method: settings.method,
             gap: EXACT_GAP,
             max_iterations,
-            gram: has_gram.then(OnceLock::new),
+            shared_pricing,
             shared_steps: OnceLock::new(),
             row_steps: OnceLock::new(),
         };
@@ -173,6 +171,35 @@ impl<'a> Solver<'a> {
         };
         solver.gap = settings.gap.unwrap_or(default_gap);
         Ok(solver)
+    }
+
+    /// The same settings for another matrix with as many columns.
+    pub(super) fn with_matrix<'b>(&self, a: &Sensing<'b>) -> Solver<'b> {
+        Solver {
+            a: a.clone(),
+            ball: self.ball.clone(),
+            method: self.method,
+            gap: self.gap,
+            max_iterations: self.max_iterations,
+            shared_pricing: None,
+            shared_steps: OnceLock::new(),
+            row_steps: OnceLock::new(),
+        }
+    }
+
+    /// The least ‖x‖ under Ax = b, by every method but the simplex.
+    pub(super) fn solve_equations(
+        &self,
+        b: &[f64],
+        tolerance: Tolerance,
+        cancel: Cancel<'_>,
+    ) -> Result<Recovered, Error> {
+        let problem = self.problem(Goal::Residual { b, bound: 0.0 });
+        let mut records = [Record::new(problem, tolerance)];
+        self.try_active_set(&mut records, self.full_budget(), cancel)?;
+        let [mut record] = records;
+        self.finish(&mut record, cancel)?;
+        Ok(Recovered::of_record(record, 1.0))
     }
 
     pub(super) fn problem<'p>(&'p self, goal: Goal<'p>) -> Problem<'p> {
@@ -227,7 +254,7 @@ impl<'a> Solver<'a> {
         Budget {
             steps,
             support,
-            patience: usize::MAX,
+            dense_support: usize::MAX,
         }
     }
 
@@ -249,9 +276,16 @@ impl<'a> Solver<'a> {
             record.method = Method::ActiveSet;
         }
         let mut gave_up = vec![false; open.len()];
-        if let (Some(gram), Some(a), false) = (&self.gram, stored.as_dense(), open.is_empty()) {
-            let gram = gram.get_or_init(|| Gram::new(a));
-            gave_up = active_set::solve_batch(&mut open, stored, a, gram, budget, cancel)?;
+        if let (Some(pricing), Some(a)) = (&self.shared_pricing, stored.as_dense()) {
+            gave_up = pricing.solve(
+                &mut open,
+                Batch {
+                    stored,
+                    a,
+                    budget,
+                    cancel,
+                },
+            )?;
         }
         for (record, gave_up) in open.into_iter().zip(gave_up) {
             if !gave_up && !record.is_settled() {

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::OnceLock;
 
+use super::active_set::SharedPricing;
 use super::exact::with_weighted_columns;
 use super::least_squares::multiply_entries;
 use super::method::Method;
@@ -119,8 +120,9 @@ impl<'a> NoisyChebyshev<'a> {
             )?,
             _ => {}
         }
+        let pricing = SharedPricing::for_widths(self.settings.a.shape().1);
         let prepared = PreparedChebyshev {
-            solver: Solver::new(&self.settings, SPLITTING_GAP, true)?,
+            solver: Solver::new(&self.settings, SPLITTING_GAP, pricing)?,
             sigma,
             simplex: OnceLock::new(),
         };
@@ -223,8 +225,8 @@ impl PreparedChebyshev<'_> {
         let mut solution = simplex.solve_until(&weighted, &mut Workspace::new(), cancel)?;
         multiply_entries(&mut solution.x, weights);
         Ok(NoisyWidth {
-            lower: solution.value,
-            upper: solution.value + solution.gap.abs(),
+            lower: solution.lower,
+            upper: solution.upper,
             x: solution.x,
             y: solution.y,
             iterations: solution.pivots,

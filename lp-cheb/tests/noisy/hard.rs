@@ -90,7 +90,7 @@ proptest! {
     }
 
     #[test]
-    fn exact_measurements_are_met_at_any_condition_number(digits in 0.0..16.0, kind in 1..3, index in 0_u64..1_000_000) {
+    fn exact_measurements_are_met_at_any_condition_number(digits in 0.0..16.0, kind in 0..3, index in 0_u64..1_000_000) {
         let mut case = match kind {
             0 => Case::complex(ill_conditioned(24, 40, digits, index)),
             _ => Case::real(ill_conditioned(24, 60, digits, index)),
@@ -104,10 +104,8 @@ proptest! {
         }
         let found = solver.prepare().unwrap().solve(&b, Fit::Exact).unwrap();
         prop_assert_ne!(found.status, Status::Infeasible);
-        // Only real matrices have the simplex, which resolves singular values down to rounding.
-        let misfit = if found.status == Status::Optimal || kind == 1 { 1e-6 } else { 1e-4 };
-        prop_assert!(found.residual <= misfit * length(&b), "{:e}", found.residual / length(&b));
-        prop_assert!(found.value <= case.norm(&x) * (1.0 + 1e-6), "{} {}", found.value, case.norm(&x));
+        prop_assert!(found.residual <= 1e-6 * length(&b), "{:?} {:e}", found.status, found.residual / length(&b));
+        prop_assert!(found.value <= case.norm(&x) * (1.0 + 1e-6), "{:?} {:?} {} {} {}", found.status, found.method, found.lower, found.value, case.norm(&x));
     }
 }
 

@@ -238,3 +238,33 @@ fn a_large_sparse_matrix_gives_small_answers_exactly_and_large_ones_by_splitting
         assert!(distance(&found.x, &x) < error);
     }
 }
+
+/// With 400 columns and 8 signals, the batch is priced roughly first, and its harder signals then go
+/// on with the Gram matrix. Columns of very different lengths would overflow single precision.
+#[test]
+fn a_batch_is_proved_whichever_way_it_is_priced() {
+    for mut case in kinds(60, 400).into_iter().take(2) {
+        for col in 0..400 {
+            let length = 1e45 * 10_f64.powi(col as i32 % 3);
+            case.real_form
+                .col_mut(col)
+                .iter_mut()
+                .for_each(|entry| *entry *= length);
+        }
+        for signals in [4, 40] {
+            let solver = pursuit(&case, &case.dense())
+                .signals(signals)
+                .prepare()
+                .unwrap();
+            let exact =
+                [1, 2, 3, 4, 5, 12, 30].map(|nonzeros| case.times(&case.signal(nonzeros, 3)));
+            let batch = exact.each_ref().map(Vec::as_slice);
+            for fit in [Fit::Exact, Fit::Residual(1e45), Fit::Penalty(1e93)] {
+                let answers = solver.solve_batch_until(&batch, fit, &|| false).unwrap();
+                for (b, found) in batch.iter().zip(&answers) {
+                    case.assert_recovered(b, fit, found, 2e-8);
+                }
+            }
+        }
+    }
+}

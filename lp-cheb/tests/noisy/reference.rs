@@ -1,5 +1,6 @@
 //! Against Clarabel's recorded answers.
 
+use lp_cheb::faer::{Mat, c64};
 use lp_cheb::noisy::{Fit, Method, NoisyChebyshev, Pursuit, Sensing};
 use test_support::{assert_close, read_matrix, rows};
 
@@ -12,8 +13,37 @@ const NOISE_RATIOS: [f64; 3] = [0.1, 0.5, 2.0];
 /// How far Clarabel's values may be from the optimum, relative to it.
 const RECORDED: f64 = 1e-6;
 
+/// A recorded matrix whose columns are vectors, each as its real parts and then any imaginary ones.
+fn read_split(name: &str, what: &str) -> Mat<f64> {
+    let path = format!("{FOLDER}/{name}.{what}.npy");
+    let transposed = what == "directions";
+    if name != "complex" {
+        let matrix: Mat<f64> = read_matrix(path);
+        return if transposed {
+            matrix.transpose().to_owned()
+        } else {
+            matrix
+        };
+    }
+    let matrix: Mat<c64> = read_matrix(path);
+    let matrix = if transposed {
+        matrix.transpose()
+    } else {
+        matrix.as_ref()
+    };
+    let len = matrix.nrows();
+    let part = |i: usize, j: usize| {
+        if i < len {
+            matrix[(i, j)].re
+        } else {
+            matrix[(i - len, j)].im
+        }
+    };
+    Mat::from_fn(2 * len, matrix.ncols(), part)
+}
+
 fn case(name: &str) -> Case {
-    let matrix = read_matrix(format!("{FOLDER}/{name}.matrix.npy"));
+    let matrix = read_split(name, "matrix");
     if name == "complex" {
         Case::complex(matrix)
     } else {
@@ -22,7 +52,10 @@ fn case(name: &str) -> Case {
 }
 
 fn read_rows(name: &str, what: &str) -> Vec<Vec<f64>> {
-    rows(read_matrix(format!("{FOLDER}/{name}.{what}.npy")).as_ref())
+    match what {
+        "widths" => rows(read_matrix(format!("{FOLDER}/{name}.widths.npy")).as_ref()),
+        _ => rows(read_split(name, what).transpose()),
+    }
 }
 
 #[test]
@@ -58,11 +91,7 @@ fn recoveries_match_by_every_method() {
         let cells: Vec<&str> = line.split(',').collect();
         let number = |at: usize| cells[at].parse::<f64>().unwrap();
         let mut case = case(cells[0]);
-        let measurements = read_rows(cells[0], "measurements");
-        let b: Vec<f64> = measurements
-            .iter()
-            .map(|row| row[number(1) as usize])
-            .collect();
+        let b = read_rows(cells[0], "measurements").swap_remove(number(1) as usize);
 
         assert_optimum(&case, &b, Fit::Residual(number(2)), number(3));
         assert_optimum(&case, &b, Fit::Penalty(number(4)), number(5));

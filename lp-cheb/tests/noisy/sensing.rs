@@ -91,3 +91,17 @@ fn the_column_length_of_a_large_operator_is_estimated_to_a_percent() {
         .column_length();
     assert_close(estimated / exact, 1.0, 0.01);
 }
+
+#[test]
+fn on_real_signals_a_complex_matrix_is_the_left_half_of_its_real_form() {
+    let case = Case::gaussian(5, 7, Field::Complex, 0);
+    let real_form = case.real_form.as_ref();
+    let operator = Sensing::operator(&real_form, Field::Complex).unwrap();
+    let y = normals(10, 1);
+    for complex in [case.dense(), case.sparse(), operator] {
+        let a = complex.on_real_signals();
+        assert_eq!((a.shape(), a.field()), ((10, 7), Field::Real));
+        assert!((a.to_real_matrix() - real_form.get(.., ..7)).norm_max() < 1e-14);
+        assert!(distance(&a.adjoint_times(&y).unwrap(), &case.adjoint_times(&y)[..7]) < 1e-13);
+    }
+}

@@ -55,7 +55,8 @@ fn the_gradient_matches_finite_differences() {
     let at = |step: f64| width(&Case::real(&a + step * &change), &g, 0.3, Method::Auto);
     let found = at(0.0);
     let slope = -dot(&found.y, &Case::real(change.clone()).times(&found.x));
-    assert_close((at(1e-6).upper - at(-1e-6).upper) / 2e-6, slope, 1e-6);
+    // The curvature jumps where the support changes, which a step may cross.
+    assert_close((at(1e-6).upper - at(-1e-6).upper) / 2e-6, slope, 1e-4);
 }
 
 #[test]

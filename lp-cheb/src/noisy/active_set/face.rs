@@ -10,6 +10,9 @@ const DEPENDENT_SHARE: f64 = 1e-11;
 /// The share of a squared residual that survives subtractions from it.
 const RESOLVED_SHARE: f64 = 1e-13;
 
+/// Room for this many members is made at once.
+const FIRST_CAPACITY: usize = 32;
+
 /// What sets λ on a face.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Rule {
@@ -71,17 +74,21 @@ impl Face {
         Self {
             rule,
             floor: f64::INFINITY,
-            members: Vec::with_capacity(max_rank),
-            signed_costs: Vec::with_capacity(max_rank),
-            x: Vec::with_capacity(max_rank),
-            least_squares: Vec::with_capacity(max_rank),
-            slope: Vec::with_capacity(max_rank),
+            members: Vec::with_capacity(FIRST_CAPACITY),
+            signed_costs: Vec::with_capacity(FIRST_CAPACITY),
+            x: Vec::with_capacity(FIRST_CAPACITY),
+            least_squares: Vec::with_capacity(FIRST_CAPACITY),
+            slope: Vec::with_capacity(FIRST_CAPACITY),
             unexplained: energy,
             resolution: RESOLVED_SHARE * energy,
             steps: 0,
             max_rank,
             factor,
         }
+    }
+
+    pub(super) fn support(&self) -> Vec<usize> {
+        self.members.iter().map(|member| member.col).collect()
     }
 
     pub(super) fn take_factor(&mut self) -> InverseFactor {

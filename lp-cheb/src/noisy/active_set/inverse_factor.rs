@@ -71,7 +71,7 @@ impl InverseFactor {
     }
 
     fn grow(&mut self) {
-        let capacity = (2 * self.size).max(8 * PADDING);
+        let capacity = (2 * self.size).max(2 * PADDING);
         self.columns = Aligned::collect(start_of(capacity), self.columns.iter().copied());
         self.output = Aligned::collect(capacity, self.output.iter().copied());
         self.input = Aligned::zeros(capacity);

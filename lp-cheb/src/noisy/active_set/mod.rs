@@ -14,17 +14,23 @@
 //! | Module | Job |
 //! |---|---|
 //! | `search` | The rounds: price all columns, lower λ, work through the shortlist |
-//! | `pricing` | Correlations and inner products, from the matrix or from its Gram matrix |
+//! | `shortlist` | Picking the columns of high score |
+//! | `pricing`, `rough`, `gram` | Correlations: from the matrix, a copy in single precision, or AᵀA |
+//! | `batch` | Sharing the last two among many signals |
 //! | `face` | The support, its signs, and the steps between faces |
 //! | `inverse_factor` | H⁻¹, updated as columns come and go |
 //! | `proof` | Turning the last face into bounds |
 
+mod batch;
 mod face;
+mod gram;
 mod inverse_factor;
 mod pricing;
 mod proof;
+mod rough;
 mod search;
+mod shortlist;
 
-pub(super) use pricing::Gram;
-pub(super) use proof::{solve, solve_batch};
+pub(super) use batch::{Batch, SharedPricing};
+pub(super) use proof::solve;
 pub(super) use search::Budget;

@@ -1,20 +1,13 @@
-//! The two sources of correlations and inner products: the matrix itself, or its Gram matrix.
+//! Where a search gets its correlations and inner products, and the plainest source: the matrix.
 
-use faer::linalg::matmul::triangular::{BlockStructure, matmul};
-use faer::{Accum, MatMut, MatRef, Par};
-use mstar_simd::{Aligned, Pack, Simd, dispatch};
+use mstar_simd::dispatch;
 
 use super::face::Face;
+use super::shortlist;
 use crate::noisy::ball::Ball;
 use crate::noisy::problem::{Goal, Problem};
-use crate::noisy::sensing::{Stored, add_columns};
+use crate::noisy::sensing::Stored;
 use crate::vector::{add_scaled, dot};
-
-/// Shortlists drawn from a Gram matrix come in multiples of this, the lanes of the widest vector.
-const LANES: usize = 8;
-
-/// The side of the tiles in which the Gram matrix is mirrored; two of them fit the first cache.
-const TILE: usize = 32;
 
 pub(super) trait Pricing {
     /// Sets `correlations` to g + Aᵀ(b − Ax). It may refine the face by them.
@@ -22,6 +15,14 @@ pub(super) trait Pricing {
 
     /// The columns worth a closer look, the one of the highest score among them.
     fn shortlist(&self, scores: &[f64], shortlist: &mut Vec<usize>);
+
+    /// Makes the `correlations` of `cols` exact, if [`price`](Self::price) left them rough.
+    fn sharpen(&self, _cols: &[usize], _correlations: &mut [f64]) {}
+
+    /// Whether a round costs so much more than a step that λ should fall as fast as it can.
+    fn has_costly_rounds(&self) -> bool {
+        true
+    }
 
     /// Fills one row of `table` for each column of `left` with its inner products with `right`.
     fn inner_products(&self, left: &[usize], right: &[usize], table: &mut [f64]);
@@ -75,132 +76,11 @@ impl Pricing for ColumnPricing<'_> {
     }
 
     fn shortlist(&self, scores: &[f64], shortlist: &mut Vec<usize>) {
-        let count = scores.len().isqrt();
-        let mut ranked: Vec<(u64, usize)> = scores
-            .iter()
-            .map(|score| !score.to_bits())
-            .zip(0..)
-            .collect();
-        if count < ranked.len() {
-            ranked.select_nth_unstable(count);
-            ranked.truncate(count);
-        }
-        shortlist.clear();
-        shortlist.extend(ranked.iter().map(|&(_, col)| col));
+        shortlist::best(scores, shortlist::long(scores.len()), shortlist);
     }
 
     fn inner_products(&self, left: &[usize], right: &[usize], table: &mut [f64]) {
         self.stored.inner_products(left, right, table);
-    }
-}
-
-/// AᵀA, with each column padded to whole vectors.
-pub(crate) struct Gram {
-    stride: usize,
-    entries: Aligned<f64>,
-}
-
-impl Gram {
-    pub(crate) fn new(a: MatRef<'_, f64>) -> Self {
-        let cols = a.ncols();
-        // An odd number of cache lines keeps the entries of one row from sharing a cache set.
-        let stride = (cols.div_ceil(LANES) | 1) * LANES;
-        let mut entries = Aligned::zeros(stride * cols);
-        matmul(
-            MatMut::from_column_major_slice_with_stride_mut(&mut entries, cols, cols, stride),
-            BlockStructure::TriangularLower,
-            Accum::Replace,
-            a.transpose(),
-            BlockStructure::Rectangular,
-            a,
-            BlockStructure::Rectangular,
-            1.0,
-            Par::Seq,
-        );
-        let matrix = &mut *entries;
-        for first_col in (0..cols).step_by(TILE) {
-            for first_row in (0..=first_col).step_by(TILE) {
-                for col in first_col..cols.min(first_col + TILE) {
-                    for row in first_row..col.min(first_row + TILE) {
-                        matrix[col * stride + row] = matrix[row * stride + col];
-                    }
-                }
-            }
-        }
-        Self { stride, entries }
-    }
-
-    #[inline(always)]
-    fn column(&self, col: usize) -> &[f64] {
-        &self.entries[col * self.stride..][..self.stride]
-    }
-}
-
-/// Pricing by the support's columns of the Gram matrix, which costs nothing for each row of A.
-pub(super) struct GramPricing<'g> {
-    pub(super) gram: &'g Gram,
-    /// g + Aᵀb.
-    pub(super) at_zero: &'g [f64],
-}
-
-impl Pricing for GramPricing<'_> {
-    fn price(&mut self, face: &mut Face, support: &[usize], correlations: &mut [f64]) {
-        correlations.copy_from_slice(self.at_zero);
-        let negated: Vec<f64> = face.x.iter().map(|x| -x).collect();
-        add_columns(correlations, &negated, |i| self.gram.column(support[i]));
-    }
-
-    /// The best of each class of columns modulo the length of the list. That is nearly as good as
-    /// the best overall, and takes one pass without branches.
-    fn shortlist(&self, scores: &[f64], shortlist: &mut Vec<usize>) {
-        let count = scores
-            .len()
-            .isqrt()
-            .next_multiple_of(LANES)
-            .min(scores.len());
-        let mut best = scores[..count].to_vec();
-        let mut starts = vec![0.0; count];
-        dispatch!(|simd| {
-            for (index, block) in scores.chunks(count).enumerate().skip(1) {
-                keep_best(simd, &mut best, &mut starts, block, (index * count) as f64);
-            }
-        });
-        shortlist.clear();
-        shortlist.extend(
-            starts
-                .iter()
-                .enumerate()
-                .map(|(class, &start)| start as usize + class),
-        );
-    }
-
-    fn inner_products(&self, left: &[usize], right: &[usize], table: &mut [f64]) {
-        for (&col, row) in left.iter().zip(table.chunks_exact_mut(right.len())) {
-            let column = self.gram.column(col);
-            for (out, &other) in row.iter_mut().zip(right) {
-                *out = column[other];
-            }
-        }
-    }
-}
-
-/// Where `block` beats `best`, takes its score and notes the block's `start`.
-#[inline(always)]
-fn keep_best<S: Simd>(simd: S, best: &mut [f64], starts: &mut [f64], block: &[f64], start: f64) {
-    let lanes = Pack::<f64, S>::LANES;
-    let whole = block.len() - block.len() % lanes;
-    for at in (0..whole).step_by(lanes) {
-        let old = Pack::load(simd, best, at);
-        let new = Pack::load(simd, block, at);
-        old.if_below(new, Pack::splat(simd, start), Pack::load(simd, starts, at))
-            .store(starts, at);
-        old.max(new).store(best, at);
-    }
-    for at in whole..block.len() {
-        if best[at] < block[at] {
-            best[at] = block[at];
-            starts[at] = start;
-        }
     }
 }
 

@@ -1,11 +1,8 @@
 //! Running the search, and offering its last face to the record.
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatRef, Par};
-
 use super::face::Face;
-use super::pricing::{ColumnPricing, Gram, GramPricing, residual_of};
-use super::search::{Budget, Ending, Search, first_face};
+use super::pricing::ColumnPricing;
+use super::search::{Budget, Ending, Search, Walk};
 use crate::cancel::Cancel;
 use crate::error::Error;
 use crate::noisy::problem::Goal;
@@ -28,18 +25,18 @@ pub(crate) fn solve(
 ) -> Result<(), Error> {
     let problem = record.problem;
     let mut search = Search::default();
-    let mut face = first_face(problem, Default::default());
+    let mut walk = Walk::new(problem, allowed_misfit(record), Default::default());
     let mut pricing = ColumnPricing::new(problem, stored);
-    let misfit = allowed_misfit(record);
     for _ in 0..=MAX_REFINEMENTS {
-        let ending = search.run(problem, &mut face, &mut pricing, misfit, budget, cancel)?;
+        let ending = search.run(problem, &mut walk, &mut pricing, budget, cancel)?;
+        let face = &mut walk.face;
         record.offer_dual(&pricing.residual, &pricing.products);
         if ending == Ending::GaveUp {
-            offer_primal(record, stored, &face, ending);
+            offer_primal(record, stored, face, ending);
             break;
         }
         face.descend();
-        let (x, ax) = offer_primal(record, stored, &face, ending);
+        let (x, ax) = offer_primal(record, stored, face, ending);
         if let Goal::Residual { b, .. } = problem.goal
             && !record.is_feasible()
         {
@@ -48,7 +45,7 @@ pub(crate) fn solve(
             record.offer_least_residual(&x, &residual, &pricing.products);
         }
         if !record.is_settled() && !matches!(problem.goal, Goal::Width { .. }) {
-            let y = slope_image(stored, &face, ax.len());
+            let y = slope_image(stored, face, ax.len());
             stored.transposed_times(&y, &mut pricing.products);
             record.offer_dual(&y, &pricing.products);
         }
@@ -58,108 +55,27 @@ pub(crate) fn solve(
         face.floor *= REFINED_FLOOR;
         face.descend();
     }
-    record.iterations += face.steps;
+    record.iterations += walk.face.steps;
     Ok(())
-}
-
-/// Solves the problems of `records` from the Gram matrix of `a`. The two products with Aᵀ that each
-/// still needs, to start and for its proof, are made for all at once.
-///
-/// Tells for each whether the search gave up.
-pub(crate) fn solve_batch(
-    records: &mut [&mut Record<'_>],
-    stored: &Stored<'_>,
-    a: MatRef<'_, f64>,
-    gram: &Gram,
-    budget: Budget,
-    cancel: Cancel<'_>,
-) -> Result<Vec<bool>, Error> {
-    let mut duals = Mat::zeros(a.nrows(), records.len());
-    for (index, record) in records.iter().enumerate() {
-        let b = record.problem.goal.measurements();
-        duals.col_as_slice_mut(index)[..b.len()].copy_from_slice(b);
-    }
-    let mut products = Mat::zeros(a.ncols(), records.len());
-    matmul(
-        &mut products,
-        Accum::Replace,
-        a.transpose(),
-        &duals,
-        1.0,
-        Par::Seq,
-    );
-
-    let mut search = Search::default();
-    let mut gave_up = vec![true; records.len()];
-    let mut failures_in_a_row = 0;
-    for (index, record) in records.iter_mut().enumerate() {
-        if failures_in_a_row == budget.patience {
-            break;
-        }
-        let problem = record.problem;
-        let at_zero = match problem.goal {
-            Goal::Width { g, .. } => g,
-            _ => products.col_as_slice(index),
-        };
-        let mut pricing = GramPricing { gram, at_zero };
-        let mut face = first_face(problem, std::mem::take(&mut search.factor));
-        let misfit = allowed_misfit(record);
-        let ending = search.run(problem, &mut face, &mut pricing, misfit, budget, cancel)?;
-        search.factor = face.take_factor();
-        record.iterations += face.steps;
-        if ending == Ending::GaveUp {
-            failures_in_a_row += 1;
-            continue;
-        }
-        gave_up[index] = false;
-        failures_in_a_row = 0;
-        offer_primal(record, stored, &face, ending);
-        let y = duals.col_as_slice_mut(index);
-        if ending == Ending::LeastSquares {
-            y.copy_from_slice(&slope_image(stored, &face, y.len()));
-        } else {
-            residual_of(stored, problem.goal, &support_of(&face), &face.x, y);
-        }
-    }
-
-    if !gave_up.contains(&false) {
-        return Ok(gave_up);
-    }
-    matmul(
-        &mut products,
-        Accum::Replace,
-        a.transpose(),
-        &duals,
-        1.0,
-        Par::Seq,
-    );
-    for (index, record) in records.iter_mut().enumerate() {
-        record.offer_dual(duals.col_as_slice(index), products.col_as_slice(index));
-    }
-    Ok(gave_up)
 }
 
 /// The length of residual that the search may leave of an equation. It is a quarter of what the
 /// record allows, since entries of that size are then set to zero as well.
-fn allowed_misfit(record: &Record<'_>) -> f64 {
+pub(super) fn allowed_misfit(record: &Record<'_>) -> f64 {
     0.25 * record.tolerance.misfit * length(record.problem.goal.measurements())
 }
 
-fn support_of(face: &Face) -> Vec<usize> {
-    face.members.iter().map(|member| member.col).collect()
-}
-
 /// A d, which is the limit of the residual over λ, without the residual's cancellation.
-fn slope_image(stored: &Stored<'_>, face: &Face, rows: usize) -> Vec<f64> {
+pub(super) fn slope_image(stored: &Stored<'_>, face: &Face, rows: usize) -> Vec<f64> {
     let mut y = vec![0.0; rows];
-    stored.add_columns(&support_of(face), &face.slope, &mut y);
+    stored.add_columns(&face.support(), &face.slope, &mut y);
     let size = dot(&y, &y).sqrt();
     scale(&mut y, 1.0 / size.max(f64::MIN_POSITIVE));
     y
 }
 
 /// Offers the face's answer, and returns it with its product.
-fn offer_primal(
+pub(super) fn offer_primal(
     record: &mut Record<'_>,
     stored: &Stored<'_>,
     face: &Face,

@@ -10,6 +10,9 @@ const GROUP: usize = 4;
 /// Columns that share one pass over a group. Their 12 sums and 4 operands fill AVX2's registers.
 const PARTNERS: usize = 3;
 
+/// Columns that share one pass over a single vector. So many reads at once hide the memory's delay.
+pub(super) const STREAMS: usize = 8;
+
 /// `out += Σ factors[i] · column(i)`.
 #[inline]
 pub(crate) fn add_columns<'c>(
@@ -17,13 +20,39 @@ pub(crate) fn add_columns<'c>(
     factors: &[f64],
     column: impl Fn(usize) -> &'c [f64],
 ) {
+    add_signed_columns(out, 1.0, factors, column);
+}
+
+/// `out -= Σ factors[i] · column(i)`.
+#[inline]
+pub(crate) fn subtract_columns<'c>(
+    out: &mut [f64],
+    factors: &[f64],
+    column: impl Fn(usize) -> &'c [f64],
+) {
+    add_signed_columns(out, -1.0, factors, column);
+}
+
+#[inline]
+fn add_signed_columns<'c>(
+    out: &mut [f64],
+    sign: f64,
+    factors: &[f64],
+    column: impl Fn(usize) -> &'c [f64],
+) {
     dispatch!(|simd| {
         let (groups, rest) = factors.as_chunks::<GROUP>();
-        for (group, &factors) in groups.iter().enumerate() {
+        for (group, factors) in groups.iter().enumerate() {
+            let factors = factors.map(|factor| sign * factor);
             add_group(simd, out, factors, from_fn(|i| column(group * GROUP + i)));
         }
         for (i, &factor) in rest.iter().enumerate() {
-            add_group(simd, out, [factor], [column(groups.len() * GROUP + i)]);
+            add_group(
+                simd,
+                out,
+                [sign * factor],
+                [column(groups.len() * GROUP + i)],
+            );
         }
     })
 }
@@ -70,29 +99,33 @@ pub(crate) fn inner_products<'c>(
         let mut bands = table.chunks_exact_mut(PARTNERS * width);
         let mut first = 0;
         for band in bands.by_ref() {
-            fill_band::<_, PARTNERS>(simd, band, from_fn(|i| left(first + i)), &right);
+            fill_band::<_, PARTNERS, GROUP>(simd, band, from_fn(|i| left(first + i)), &right);
             first += PARTNERS;
         }
         for row in bands.into_remainder().chunks_exact_mut(width) {
-            fill_band(simd, row, [left(first)], &right);
+            fill_band::<_, 1, STREAMS>(simd, row, [left(first)], &right);
             first += 1;
         }
     })
 }
 
-/// The `N` rows of a table of inner products that belong to the vectors `left`.
+/// The `N` rows of a table of inner products that belong to the vectors `left`, `M` entries
+/// at a time.
 #[inline(always)]
-fn fill_band<'c, S: Simd, const N: usize>(
+fn fill_band<'c, S: Simd, const N: usize, const M: usize>(
     simd: S,
     band: &mut [f64],
     left: [&'c [f64]; N],
     right: &impl Fn(usize) -> &'c [f64],
 ) {
     let width = band.len() / N;
-    for first in (0..width).step_by(GROUP) {
+    for first in (0..width).step_by(M) {
         // A short last group repeats its last column.
-        let count = GROUP.min(width - first);
-        let group = from_fn(|j| right(first + j.min(count - 1)));
+        let count = M.min(width - first);
+        let mut group = [left[0]; M];
+        for (j, column) in group.iter_mut().enumerate() {
+            *column = right(first + j.min(count - 1));
+        }
         let products = block_of_products(simd, left, group);
         for i in 0..N {
             for j in 0..count {
@@ -103,20 +136,20 @@ fn fill_band<'c, S: Simd, const N: usize>(
 }
 
 #[inline(always)]
-fn block_of_products<'c, S: Simd, const N: usize>(
+fn block_of_products<'c, S: Simd, const N: usize, const M: usize>(
     simd: S,
     mut left: [&'c [f64]; N],
-    mut right: [&'c [f64]; GROUP],
-) -> [[f64; GROUP]; N] {
+    mut right: [&'c [f64]; M],
+) -> [[f64; M]; N] {
     let lanes = Pack::<f64, S>::LANES;
     let len = left[0].len();
     for vector in left.iter_mut().chain(&mut right) {
         *vector = &vector[..len];
     }
-    let mut sums = [[Pack::zero(simd); GROUP]; N];
+    let mut sums = [[Pack::zero(simd); M]; N];
     let mut at = 0;
     while at + lanes <= len {
-        for j in 0..GROUP {
+        for j in 0..M {
             let entries = Pack::load(simd, right[j], at);
             for i in 0..N {
                 sums[i][j] = Pack::load(simd, left[i], at).mul_add(entries, sums[i][j]);
@@ -124,15 +157,15 @@ fn block_of_products<'c, S: Simd, const N: usize>(
         }
         at += lanes;
     }
-    let mut products = [[0.0; GROUP]; N];
+    let mut products = [[0.0; M]; N];
     for i in 0..N {
-        for j in 0..GROUP {
+        for j in 0..M {
             products[i][j] = sums[i][j].sum();
         }
     }
     for at in at..len {
         for i in 0..N {
-            for j in 0..GROUP {
+            for j in 0..M {
                 products[i][j] += left[i][at] * right[j][at];
             }
         }
@@ -140,14 +173,38 @@ fn block_of_products<'c, S: Simd, const N: usize>(
     products
 }
 
-/// Adds the square of each entry of `column` to `row_sums`, and returns the sum of those squares.
-pub(super) fn add_squares(column: &[f64], row_sums: &mut [f64]) -> f64 {
-    dispatch!(|simd| {
-        for (sum, entry) in row_sums.iter_mut().zip(column) {
-            *sum += entry * entry;
+/// Adds the square of each entry of `columns` to `row_sums`, and returns each column's sum of them.
+pub(super) fn add_squares<const N: usize>(columns: [&[f64]; N], row_sums: &mut [f64]) -> [f64; N] {
+    dispatch!(|simd| add_squares_with(simd, columns, row_sums))
+}
+
+#[inline(always)]
+fn add_squares_with<S: Simd, const N: usize>(
+    simd: S,
+    columns: [&[f64]; N],
+    row_sums: &mut [f64],
+) -> [f64; N] {
+    let lanes = Pack::<f64, S>::LANES;
+    let whole = row_sums.len() - row_sums.len() % lanes;
+    let mut sums = [Pack::zero(simd); N];
+    for at in (0..whole).step_by(lanes) {
+        let mut across = Pack::load(simd, row_sums, at);
+        for (sum, column) in sums.iter_mut().zip(columns) {
+            let entries = Pack::load(simd, column, at);
+            *sum = entries.mul_add(entries, *sum);
+            across = entries.mul_add(entries, across);
         }
-        mstar_simd::dot(simd, column, column)
-    })
+        across.store(row_sums, at);
+    }
+    let mut totals = [0.0; N];
+    for i in 0..N {
+        totals[i] = sums[i].sum();
+        for (row_sum, entry) in row_sums[whole..].iter_mut().zip(&columns[i][whole..]) {
+            totals[i] += entry * entry;
+            *row_sum += entry * entry;
+        }
+    }
+    totals
 }
 
 #[cfg(test)]

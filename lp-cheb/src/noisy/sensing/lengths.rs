@@ -21,11 +21,9 @@ pub(crate) struct Lengths {
 
 impl Lengths {
     /// In one pass over the matrix. `frobenius` is not finite if an entry is not.
-    pub(super) fn of_stored(stored: &Stored<'_>, rows: usize, cols: usize, field: Field) -> Self {
+    pub(super) fn of_stored(stored: &Stored<'_>, rows: usize, field: Field) -> Self {
         let mut row_sums = vec![0.0; rows * field.parts()];
-        let column_sums: Vec<f64> = (0..cols)
-            .map(|col| stored.add_squares(col, &mut row_sums))
-            .collect();
+        let column_sums = stored.add_squares(&mut row_sums);
         let total: f64 = column_sums.iter().sum();
         let row_length = |row| row_sums[row..].iter().step_by(rows).sum::<f64>().sqrt();
         Self {

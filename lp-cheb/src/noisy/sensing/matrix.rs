@@ -6,7 +6,9 @@ use std::sync::{Arc, OnceLock};
 use faer::{Mat, MatRef, c64};
 
 use super::lengths::Lengths;
-use super::products::{BothParts, ComplexProducts, Composed, Products, RealProducts, Shared};
+use super::products::{
+    BothParts, ComplexProducts, Composed, Products, RealPart, RealProducts, Shared,
+};
 use super::stored::{SparseColumns, Stored};
 use crate::error::{Error, check_matrix, check_vector, require};
 use crate::matrix_free::LinearOperator;
@@ -72,6 +74,16 @@ impl<'a> Sensing<'a> {
         check_matrix(stacked.get(..rows, ..))?;
         check_matrix(stacked.get(rows.., ..))?;
         Self::of_stored(Stored::Owned(stacked), rows, cols, Field::Complex)
+    }
+
+    /// A copy of `a`, or in the real `field` of its real parts.
+    pub(crate) fn owned(a: MatRef<'_, c64>, field: Field) -> Result<Self, Error> {
+        let (rows, cols) = a.shape();
+        if field == Field::Complex {
+            return Self::complex(a);
+        }
+        let real = Mat::from_fn(rows, cols, |i, j| a[(i, j)].re);
+        Self::of_stored(Stored::Owned(real), rows, cols, field)
     }
 
     /// A sparse real matrix from `(row, column, value)`, counted from 0 and in any order. Repeats
@@ -182,6 +194,26 @@ impl<'a> Sensing<'a> {
         }
     }
 
+    /// The real matrix `[Re A; Im A]`, for signals that are known to be real. It takes the same
+    /// measurement vectors as A.
+    #[must_use]
+    pub fn on_real_signals(&self) -> Self {
+        if self.field == Field::Real {
+            return self.clone();
+        }
+        let entries = match &self.entries {
+            Entries::Stored(stored) => Entries::Stored(stored.clone()),
+            Entries::Operator(_) => Entries::Operator(Arc::new(OnRealSignals(self.clone()))),
+        };
+        Self {
+            rows: 2 * self.rows,
+            cols: self.cols,
+            field: Field::Real,
+            entries,
+            lengths: Arc::default(),
+        }
+    }
+
     fn of_stored(
         stored: Stored<'a>,
         rows: usize,
@@ -281,7 +313,7 @@ impl<'a> Sensing<'a> {
 
     pub(crate) fn lengths(&self) -> &Lengths {
         self.lengths.get_or_init(|| match self.stored() {
-            Some(stored) => Lengths::of_stored(stored, self.rows, self.cols, self.field),
+            Some(stored) => Lengths::of_stored(stored, self.rows, self.field),
             None => Lengths::of_operator(&mut *self.products(), self.rows, self.cols, self.field),
         })
     }
@@ -339,6 +371,18 @@ struct AsComplex<'a>(Sensing<'a>);
 impl Shared for AsComplex<'_> {
     fn products(&self) -> Box<dyn Products + '_> {
         Box::new(BothParts(self.0.products()))
+    }
+}
+
+/// A complex matrix on real vectors.
+struct OnRealSignals<'a>(Sensing<'a>);
+
+impl Shared for OnRealSignals<'_> {
+    fn products(&self) -> Box<dyn Products + '_> {
+        Box::new(RealPart {
+            matrix: self.0.products(),
+            signal: vec![0.0; self.0.cols()],
+        })
     }
 }
 

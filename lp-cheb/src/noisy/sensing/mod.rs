@@ -6,8 +6,8 @@ mod matrix;
 mod products;
 mod stored;
 
-pub(super) use kernels::add_columns;
+pub(super) use kernels::{add_columns, subtract_columns};
 pub(super) use lengths::scattered;
 pub use matrix::Sensing;
 pub(super) use products::Products;
-pub(super) use stored::Stored;
+pub(super) use stored::{Stored, dense_column};

@@ -96,6 +96,27 @@ impl Products for BothParts<'_> {
     }
 }
 
+/// A complex matrix whose signals have no imaginary part.
+pub(super) struct RealPart<'s> {
+    pub(super) matrix: Box<dyn Products + 's>,
+    /// The signal with both parts.
+    pub(super) signal: Vec<f64>,
+}
+
+impl Products for RealPart<'_> {
+    fn times(&mut self, x: &[f64], out: &mut [f64]) {
+        let (real, imaginary) = self.signal.split_at_mut(x.len());
+        real.copy_from_slice(x);
+        imaginary.fill(0.0);
+        self.matrix.times(&self.signal, out);
+    }
+
+    fn adjoint_times(&mut self, y: &[f64], out: &mut [f64]) {
+        self.matrix.adjoint_times(y, &mut self.signal);
+        out.copy_from_slice(&self.signal[..out.len()]);
+    }
+}
+
 /// The product A·Ψ.
 pub(super) struct Composed<'s> {
     pub(super) matrix: Box<dyn Products + 's>,

@@ -1,8 +1,10 @@
 //! A real matrix whose entries are at hand, by columns.
 
+use std::array::from_fn;
+
 use faer::{Mat, MatRef};
 
-use super::kernels::{add_columns, add_squares, inner_products};
+use super::kernels::{STREAMS, add_columns, add_squares, inner_products};
 use crate::error::{Error, require};
 
 /// A real matrix. A complex one is stored as its real part on top of its imaginary part.
@@ -87,7 +89,7 @@ enum View<'s> {
 }
 
 #[inline(always)]
-fn dense_column<'s>(matrix: MatRef<'s, f64>, col: usize) -> &'s [f64] {
+pub(crate) fn dense_column<'s>(matrix: MatRef<'s, f64>, col: usize) -> &'s [f64] {
     let column = matrix.col(col).try_as_col_major();
     column.expect("each column is in one piece").as_slice()
 }
@@ -171,6 +173,21 @@ impl<'a> Stored<'a> {
         }
     }
 
+    /// Sets `out` to the inner products of `y` with the columns `cols`.
+    pub(crate) fn correlate(&self, y: &[f64], cols: &[usize], out: &mut [f64]) {
+        match self.view() {
+            View::Dense(_) if cols.is_empty() => {}
+            View::Dense(matrix) => {
+                inner_products(out, cols.len(), |_| y, |i| dense_column(matrix, cols[i]));
+            }
+            View::Sparse(matrix) => {
+                for (out, &col) in out.iter_mut().zip(cols) {
+                    *out = matrix.dot(col, y);
+                }
+            }
+        }
+    }
+
     /// Fills one row of `table` for each column of `left` with its inner products with `right`.
     pub(crate) fn inner_products(&self, left: &[usize], right: &[usize], table: &mut [f64]) {
         match self.view() {
@@ -193,19 +210,30 @@ impl<'a> Stored<'a> {
         }
     }
 
-    /// Adds the squares of column `col` to `row_sums`, and returns their sum.
-    pub(super) fn add_squares(&self, col: usize, row_sums: &mut [f64]) -> f64 {
+    /// Adds the squares of the entries to `row_sums`, and returns their sum for each column.
+    pub(super) fn add_squares(&self, row_sums: &mut [f64]) -> Vec<f64> {
+        let mut sums = Vec::new();
         match self.view() {
-            View::Dense(matrix) => add_squares(dense_column(matrix, col), row_sums),
-            View::Sparse(matrix) => {
-                let mut sum = 0.0;
-                for (row, value) in matrix.column(col) {
-                    row_sums[row] += value * value;
-                    sum += value * value;
+            View::Dense(matrix) => {
+                while sums.len() + STREAMS <= matrix.ncols() {
+                    let columns: [_; STREAMS] = from_fn(|i| dense_column(matrix, sums.len() + i));
+                    sums.extend(add_squares(columns, row_sums));
                 }
-                sum
+                for col in sums.len()..matrix.ncols() {
+                    sums.extend(add_squares([dense_column(matrix, col)], row_sums));
+                }
+            }
+            View::Sparse(matrix) => {
+                sums.resize(matrix.starts.len() - 1, 0.0);
+                for (col, sum) in sums.iter_mut().enumerate() {
+                    for (row, value) in matrix.column(col) {
+                        row_sums[row] += value * value;
+                        *sum += value * value;
+                    }
+                }
             }
         }
+        sums
     }
 
     /// The Frobenius norm, safe from overflow and underflow.
