@@ -4,7 +4,9 @@
 //! (nonorthogonal) dictionaries via ℓ¹ minimization*, 2003.
 
 use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatRef, Par};
+use faer::traits::ComplexField;
+use faer::traits::math_utils::{one, zero};
+use faer::{Accum, Mat, MatRef, Par, c64};
 use rayon::prelude::*;
 
 /// The Gram matrix is formed in square blocks of this side, half a megabyte each, and never whole.
@@ -17,40 +19,60 @@ const STRICTNESS_MARGIN: f64 = 1e-12;
 ///
 /// A column that is zero or not finite gives 1, as it cannot be told from any other.
 pub fn coherence(a: MatRef<'_, f64>) -> f64 {
+    dense_coherence(a, |entry, norm| entry / norm, f64::abs)
+}
+
+/// As [`coherence`], with the modulus of the complex inner product.
+pub fn complex_coherence(a: MatRef<'_, c64>) -> f64 {
+    dense_coherence(a, |entry, norm| entry / norm, |z| z.norm_sqr().sqrt())
+}
+
+fn dense_coherence<T: ComplexField<Real = f64> + Copy>(
+    a: MatRef<'_, T>,
+    divide: impl Fn(T, f64) -> T,
+    modulus: impl Fn(T) -> f64 + Copy + Sync,
+) -> f64 {
     let norms: Vec<f64> = a.col_iter().map(|column| column.norm_l2()).collect();
     if !norms.iter().all(|norm| norm.is_normal()) {
         return 1.0;
     }
-    let unit = Mat::from_fn(a.nrows(), a.ncols(), |i, j| a[(i, j)] / norms[j]);
+    let unit = Mat::from_fn(a.nrows(), a.ncols(), |i, j| divide(a[(i, j)], norms[j]));
     let largest = (0..a.ncols())
         .into_par_iter()
         .step_by(BLOCK_COLUMNS)
-        .map(|first| largest_cosine_of_block(unit.as_ref(), first))
+        .map(|first| largest_cosine_of_block(unit.as_ref(), first, modulus))
         .reduce(|| 0.0, f64::max);
     largest.min(1.0)
 }
 
 /// The largest cosine between a column of the block that starts at `first` and any other column
 /// of that block or an earlier one.
-fn largest_cosine_of_block(unit: MatRef<'_, f64>, first: usize) -> f64 {
+fn largest_cosine_of_block<T: ComplexField + Copy>(
+    unit: MatRef<'_, T>,
+    first: usize,
+    modulus: impl Fn(T) -> f64,
+) -> f64 {
     let block_at = |start: usize| unit.subcols(start, BLOCK_COLUMNS.min(unit.ncols() - start));
     let block = block_at(first);
     let mut largest = 0.0_f64;
     for start in (0..=first).step_by(BLOCK_COLUMNS) {
         let other = block_at(start);
-        let mut gram = Mat::zeros(other.ncols(), block.ncols());
+        let mut gram = Mat::<T>::zeros(other.ncols(), block.ncols());
         matmul(
             &mut gram,
             Accum::Replace,
-            other.transpose(),
+            other.adjoint(),
             block,
-            1.0,
+            one(),
             Par::Seq,
         );
         if start == first {
-            gram.diagonal_mut().fill(0.0);
+            gram.diagonal_mut().fill(zero());
         }
-        largest = largest.max(gram.norm_max());
+        for col in 0..gram.ncols() {
+            let cosines = gram.col_as_slice(col).iter().map(|&entry| modulus(entry));
+            largest = cosines.fold(largest, f64::max);
+        }
     }
     largest
 }

@@ -68,6 +68,27 @@ pub fn correlated(rows: usize, cols: usize, correlation: f64, seed: u64) -> Mat<
     a
 }
 
+/// Gaussian rows whose scale falls evenly, on a logarithmic axis, from 1 to 1/`spread`.
+///
+/// The null space is that of [`gaussian`], so only noise tells the two apart.
+pub fn graded_rows(rows: usize, cols: usize, spread: f64, seed: u64) -> Mat<f64> {
+    let normal = gaussian(rows, cols, seed);
+    let steps = rows.saturating_sub(1).max(1) as f64;
+    Mat::from_fn(rows, cols, |i, j| {
+        normal[(i, j)] * spread.powf(-(i as f64) / steps)
+    })
+}
+
+/// Evenly spaced samples of a signal that is blurred by a Gaussian of standard deviation `width`,
+/// in columns.
+pub fn blur(rows: usize, cols: usize, width: f64) -> Mat<f64> {
+    let spacing = cols as f64 / rows as f64;
+    Mat::from_fn(rows, cols, |i, j| {
+        let distance = (i as f64 + 0.5) * spacing - (j as f64 + 0.5);
+        (-0.5 * (distance / width).powi(2)).exp()
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use test_support::{assert_close, dot, rows, seed};
@@ -104,6 +125,22 @@ mod tests {
     fn each_binary_column_has_its_ones() {
         let a = sparse_binary(10, 30, 3, seed(0));
         assert!(a.col_iter().all(|column| column.sum() == 3.0));
+    }
+
+    #[test]
+    fn graded_rows_fall_by_equal_factors() {
+        let graded = graded_rows(3, 4, 100.0, seed(0));
+        let normal = gaussian(3, 4, seed(0));
+        for (i, scale) in [1.0, 0.1, 0.01].into_iter().enumerate() {
+            assert_close(graded[(i, 2)] / normal[(i, 2)], scale, 1e-15);
+        }
+    }
+
+    #[test]
+    fn a_blur_is_centred_on_its_share_of_the_columns() {
+        let a = blur(2, 6, 2.0);
+        assert_eq!([a[(0, 1)], a[(1, 4)]], [1.0, 1.0]);
+        assert_close(a[(1, 2)], (-0.5_f64).exp(), 1e-15);
     }
 
     #[test]

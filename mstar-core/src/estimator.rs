@@ -3,7 +3,8 @@
 //!
 //! A sample is the section's width along a Gaussian direction g. It is the length of g in the null
 //! space times a factor that is independent of that length. So replacing the length by its known
-//! mean leaves the estimate unbiased, and removes most of its variance.
+//! mean leaves the estimate unbiased, and removes most of its variance. With noise the
+//! whole of g takes the place of its part in the null space.
 //!
 //! Sampling to a precision goes in rounds. Each round predicts from the spread so far how many
 //! samples are needed, since the interval narrows as one over the root of their number.
@@ -16,11 +17,13 @@ use lp_cheb::Cancel;
 use rayon::prelude::*;
 
 use crate::dense::DenseSection;
-use crate::error::{Error, require, require_equal};
+use crate::error::{Error, rejected, require, require_equal};
 use crate::estimate::{Difference, Estimate};
+use crate::noisy_gradient::NoisyGradient;
 use crate::progress::{NEVER, Progress, SILENT};
 use crate::random;
 use crate::section::Section;
+use crate::sensing::SectionSettings;
 use crate::solver::Solver;
 use crate::statistics::mean_length;
 use crate::width::Width;
@@ -197,35 +200,111 @@ impl<'a> Estimator<'a> {
         first.minus(&second)
     }
 
-    /// The widths along the directions numbered `indices`.
+    /// M\* with its gradient in the matrix and in σ, from a fixed number of samples. The solver is
+    /// always that of M\* with noise, at σ = 0 too.
     ///
-    /// Batches are fixed by index, so threads cannot change which directions share one.
+    /// # Errors
+    ///
+    /// [`Error::Setting`] if there are no samples, or a precision or a solver was set, and as for
+    /// [`SectionSettings::prepare`].
+    pub fn gradient(&self, settings: &SectionSettings<'_>) -> Result<NoisyGradient, Error> {
+        if let Some(precision) = self.precision {
+            let requirement = "replaced by a number of samples for a gradient";
+            return Err(rejected("the precision", precision, requirement));
+        }
+        let count = self.samples;
+        require(count > 0, "the number of samples", count, "at least 1")?;
+        let (_, cols) = settings.sensing.shape();
+        let dimension = cols * settings.sensing.field().parts();
+        let length = (!self.plain).then(|| mean_length(dimension));
+        let direction = |index| random::direction(self.seed, index, dimension);
+        self.sample_gradient(settings, count, &direction, length)
+    }
+
+    /// The plain mean width along given directions, with its gradient. One direction gives the
+    /// gradient of one sample.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Setting`] if there are no directions or a solver was set, [`Error::Solver`] if a
+    /// direction does not fit, and as for [`SectionSettings::prepare`].
+    pub fn gradient_along(
+        &self,
+        settings: &SectionSettings<'_>,
+        directions: &[Vec<f64>],
+    ) -> Result<NoisyGradient, Error> {
+        let count = directions.len();
+        require(count > 0, "the number of directions", count, "at least 1")?;
+        self.sample_gradient(settings, count, &|index| directions[index].clone(), None)
+    }
+
+    /// The gradient over `count` directions, each rescaled to `length` if there is one.
+    fn sample_gradient(
+        &self,
+        settings: &SectionSettings<'_>,
+        count: usize,
+        direction: &(dyn Fn(usize) -> Vec<f64> + Sync),
+        length: Option<f64>,
+    ) -> Result<NoisyGradient, Error> {
+        let sigma = settings.checked_sigma()?;
+        let section = settings.noisy_section(sigma)?;
+        let solve = |batch: &[Vec<f64>]| {
+            batch
+                .iter()
+                .map(|g| section.solve(g, self.cancel))
+                .collect()
+        };
+        let samples = self.solve_in_batches(0..count, section.batch(), direction, solve)?;
+
+        let (widths, solutions) = samples.into_iter().unzip();
+        let estimate = Estimate::new(widths, length);
+        let field = settings.sensing.field();
+        Ok(NoisyGradient::new(
+            estimate, solutions, length, sigma, field,
+        ))
+    }
+
+    /// The widths along the directions numbered `indices`.
     fn sample(
         &self,
         section: &dyn Section,
         indices: Range<usize>,
         direction: &(dyn Fn(usize) -> Vec<f64> + Sync),
     ) -> Result<Vec<Width>, Error> {
+        let solve = |batch: &[Vec<f64>]| section.widths_until(batch, self.cancel);
+        self.solve_in_batches(indices, section.batch(), direction, solve)
+    }
+
+    /// What `solve` gives for each of the directions numbered `indices`.
+    ///
+    /// Batches are fixed by index, so threads cannot change which directions share one.
+    fn solve_in_batches<T: Send>(
+        &self,
+        indices: Range<usize>,
+        batch_size: usize,
+        direction: &(dyn Fn(usize) -> Vec<f64> + Sync),
+        solve: impl Fn(&[Vec<f64>]) -> Result<Vec<T>, Error> + Sync,
+    ) -> Result<Vec<T>, Error> {
         let planned = indices.end;
         let done = AtomicUsize::new(indices.start);
         (self.progress)(indices.start, planned);
 
-        let batch_size = section.batch().max(1);
-        let solve_batch = |first: usize| -> Result<Vec<Width>, Error> {
+        let batch_size = batch_size.max(1);
+        let solve_batch = |first: usize| -> Result<Vec<T>, Error> {
             let end = planned.min(first + batch_size);
             let directions: Vec<Vec<f64>> = (first..end).map(direction).collect();
-            let widths = section.widths_until(&directions, self.cancel)?;
-            let done_before = done.fetch_add(widths.len(), Ordering::Relaxed);
-            (self.progress)(done_before + widths.len(), planned);
-            Ok(widths)
+            let samples = solve(&directions)?;
+            let done_before = done.fetch_add(samples.len(), Ordering::Relaxed);
+            (self.progress)(done_before + samples.len(), planned);
+            Ok(samples)
         };
         // Solves differ much in length, so any idle thread may take any single batch.
-        let batches: Vec<Vec<Width>> = indices
+        let batches: Vec<Vec<T>> = indices
             .into_par_iter()
             .step_by(batch_size)
             .with_max_len(1)
             .map(solve_batch)
             .collect::<Result<_, _>>()?;
-        Ok(batches.concat())
+        Ok(batches.into_iter().flatten().collect())
     }
 }

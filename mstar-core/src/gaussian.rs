@@ -2,7 +2,7 @@
 //!
 //! The limit for large matrices follows from Gordon's comparison inequality (Gordon, *On Milman's
 //! inequality and random subspaces which escape through a mesh in ℝⁿ*, 1988). It is not in the M\*
-//! paper.
+//! paper. [`Yardstick`](crate::Yardstick) extends it to complex matrices and to noise.
 
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
@@ -56,8 +56,12 @@ pub fn asymptotic_mstar(delta: f64) -> Result<f64, Error> {
     }
     // The derivative vanishes where e(u) − u e′(u)/2 = δ, and the left side is P(|Z| > u).
     let u = two_sided_quantile(delta);
-    let excess = 2.0 * ((1.0 + u * u) * normal_tail(u) - u * normal_density(u));
-    Ok(u / (1.0 - excess / delta).sqrt())
+    Ok(u / (1.0 - excess(u) / delta).sqrt())
+}
+
+/// e(u) = E(|Z| − u)₊² for a standard normal Z.
+pub(crate) fn excess(u: f64) -> f64 {
+    2.0 * ((1.0 + u * u) * normal_tail(u) - u * normal_density(u))
 }
 
 /// The mean M\* of Gaussian matrices of this rank and width.
@@ -118,15 +122,24 @@ fn simulate(rank: usize, cols: usize) -> Result<f64, Error> {
 ///
 /// [`Error::Setting`] if `value` is negative or NaN, or there are no columns.
 pub fn equivalent_rows(value: f64, cols: usize) -> Result<f64, Error> {
+    invert(value, cols, |rank| mstar(rank, cols))
+}
+
+/// The number of rows, up to `most`, at which `mstar` has this value.
+pub(crate) fn invert(
+    value: f64,
+    most: usize,
+    mstar: impl Fn(usize) -> Result<f64, Error>,
+) -> Result<f64, Error> {
     require(value >= 0.0, "M*", value, "at least 0")?;
     // M* falls with the rank, so bisection finds the two ranks about `value`.
     let mut too_few = 0;
     let mut mstar_of_too_few = None;
-    let mut enough = cols;
-    let mut mstar_of_enough = mstar(cols, cols)?;
+    let mut enough = most;
+    let mut mstar_of_enough = mstar(most)?;
     while enough - too_few > 1 {
         let middle = too_few.midpoint(enough);
-        let mstar_of_middle = mstar(middle, cols)?;
+        let mstar_of_middle = mstar(middle)?;
         if mstar_of_middle > value {
             too_few = middle;
             mstar_of_too_few = Some(mstar_of_middle);
@@ -138,18 +151,18 @@ pub fn equivalent_rows(value: f64, cols: usize) -> Result<f64, Error> {
     // Rank 0 needs a simulation, so it is left until it is known to matter.
     let above = match mstar_of_too_few {
         Some(above) => above,
-        None => mstar(0, cols)?,
+        None => mstar(0)?,
     };
     let fraction = (above - value) / (above - mstar_of_enough).max(f64::MIN_POSITIVE);
     Ok(too_few as f64 + fraction.clamp(0.0, 1.0))
 }
 
 /// P(Z > u) for a standard normal Z.
-fn normal_tail(u: f64) -> f64 {
+pub(crate) fn normal_tail(u: f64) -> f64 {
     0.5 * libm::erfc(u * FRAC_1_SQRT_2)
 }
 
-fn normal_density(u: f64) -> f64 {
+pub(crate) fn normal_density(u: f64) -> f64 {
     (-0.5 * u * u).exp() / TAU.sqrt()
 }
 

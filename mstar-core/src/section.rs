@@ -6,12 +6,13 @@ use crate::error::Error;
 use crate::progress::stop_if;
 use crate::width::Width;
 
-/// An ℓ₁ ball cut by a subspace.
+/// An ℓ₁ ball cut by a subspace, or with noise the set of its points that are near one.
 pub trait Section: Sync {
     /// The length of a direction.
     fn dimension(&self) -> usize;
 
-    /// The dimension of the subspace.
+    /// The dimension of a subspace that holds the section, such as the null space. With noise it is
+    /// the whole space.
     fn nullity(&self) -> usize;
 
     /// How many directions [`widths`](Self::widths) should get at once.

@@ -35,6 +35,35 @@ impl Solver {
             Self::Simplex
         }
     }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Simplex => "simplex",
+            Self::Projection(_) => "projection",
+            Self::Scs(_) => "scs",
+            #[cfg(feature = "osqp")]
+            Self::Osqp => "osqp",
+        }
+    }
+
+    /// The solver with this gap or tolerance, if it has one.
+    pub(crate) fn with_gap(self, gap: f64) -> Self {
+        match self {
+            Self::Projection(settings) => Self::Projection(settings.gap(gap)),
+            Self::Scs(settings) => Self::Scs(settings.tolerance(gap)),
+            other => other,
+        }
+    }
+
+    /// The solver with this cap on its iterations, if it has one.
+    pub(crate) fn with_max_iterations(self, count: usize) -> Self {
+        match self {
+            Self::Projection(settings) => Self::Projection(settings.max_iterations(count)),
+            Self::Scs(settings) => Self::Scs(settings.max_iterations(count)),
+            other => other,
+        }
+    }
 }
 
 #[cfg(test)]

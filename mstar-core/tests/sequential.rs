@@ -4,9 +4,10 @@
 //! test has an executable of its own.
 
 use mstar_core::lp_cheb::matrix_free::{Projection, Scs};
+use mstar_core::lp_cheb::noisy::Sensing;
 use mstar_core::{
-    DenseSection, Estimator, Recovery, Solver, Workspace, coherence, faer, gaussian,
-    matrix_gradient, null_basis_gradient,
+    DenseSection, Estimator, NoiseCheck, Recovery, SectionSettings, Solver, Workspace, Yardstick,
+    coherence, complex_coherence, faer, gaussian, matrix_gradient, null_basis_gradient,
 };
 use test_support::{gaussian_matrix, normals};
 
@@ -33,4 +34,25 @@ fn nothing_reads_the_global_thread_setting() {
     assert!(Recovery::new().trials(2).curve(a.as_ref()).is_ok());
     assert!(gaussian::mstar(3, 6).is_ok());
     assert!(coherence(a.as_ref()) < 1.0);
+
+    let c = faer::Mat::from_fn(6, 25, |i, j| faer::c64::new(a[(i, j)], a[(i, 25 + j)]));
+    assert!(complex_coherence(c.as_ref()) < 1.0);
+    let estimator = Estimator::new().samples(2);
+    for sensing in [Sensing::dense(a.as_ref()), Sensing::complex(c.as_ref())] {
+        let sensing = sensing.unwrap();
+        let settings = SectionSettings::new(&sensing);
+        let section = settings.prepare().unwrap();
+        let plain = estimator.estimate_section(&section).unwrap();
+        assert!(NoiseCheck::new(&section, &plain, estimator).is_ok());
+        assert!(Yardstick::of(&section).unwrap().mstar(2).is_ok());
+
+        let noisy = settings.noise_ratio(0.5);
+        assert!(noisy.prepare().unwrap().conditioning().is_ok());
+        let gradient = estimator.gradient(&noisy).unwrap();
+        assert!(gradient.to_complex_matrix().norm_max() > 0.0);
+
+        let recovery = Recovery::new().trials(2);
+        assert!(recovery.curve_of(&sensing).is_ok());
+        assert!(recovery.noisy_error(&sensing, 2, 0.05).is_ok());
+    }
 }
