@@ -22,6 +22,6 @@ pub use inpaint::{Inpainter, Preset};
 pub use learn::{Learned, Learner, Method, Observer, Penalty, Start};
 pub use lp_cheb::Cancel;
 pub use mstar_core::Progress;
-pub use omp::{Codes, Omp, Rule};
+pub use omp::{Codes, ComplexCodes, ComplexOmp, ComplexSignals, Omp, Rule};
 pub use signals::Signals;
 pub use {faer, imaging, mstar_core};

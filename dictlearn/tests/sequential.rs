@@ -3,11 +3,11 @@
 //! Once the setting is disabled, any call that reads it panics. That holds for the whole process, so
 //! these tests have an executable of their own.
 
-use dictlearn::faer::{self, Mat};
+use dictlearn::faer::{self, Mat, c64};
 use dictlearn::imaging::{Image, Mask, Plane};
 use dictlearn::{
-    Alternation, Inpainter, Learner, Method, Omp, PatchDecoder, Preset, Rule, Signals, Start,
-    StiefelSgd, bundled_dictionary,
+    Alternation, ComplexOmp, ComplexSignals, Inpainter, Learner, Method, Omp, PatchDecoder, Preset,
+    Rule, Signals, Start, StiefelSgd, bundled_dictionary,
 };
 use test_support::{gaussian_matrix, seed};
 
@@ -41,6 +41,15 @@ fn coding_and_decoding() {
         decoder.inpaint(&waves(), &scratched(), &[2, 4]).unwrap();
         decoder.compress(&waves(), &[2, 4]).unwrap();
     }
+}
+
+#[test]
+fn complex_coding() {
+    faer::disable_global_parallelism();
+    let values = Mat::from_fn(16, 40, |row, col| c64::cis((row * row * col) as f64));
+    let signals = ComplexSignals::new(values.as_ref()).unwrap();
+    let omp = ComplexOmp::new(values.get(.., ..30)).unwrap();
+    omp.code(&signals, 4).unwrap().to_matrix();
 }
 
 #[test]

@@ -6,11 +6,12 @@ use mstar_simd::{Aligned, dispatch, dot};
 use rayon::prelude::*;
 
 use super::atoms::{Atoms, BATCH};
+use super::checks::{require_atoms, require_coding_settings};
 use super::codes::{BatchWriter, Codes};
 use super::pursuit::{Pursuit, Stop};
 use super::rule::Rule;
 use crate::cancel::{NEVER, stop_if};
-use crate::error::{Error, require_equal, require_finite, require_sparsities};
+use crate::error::{Error, require_finite};
 use crate::signals::Signals;
 
 /// A dictionary prepared for coding. Atoms may have any length, and may repeat or be zero.
@@ -30,14 +31,7 @@ impl Omp {
     /// [`Error::Setting`] for a dictionary with no rows or no columns, and [`Error::NotFinite`] for
     /// a NaN or infinite entry.
     pub fn new(dictionary: MatRef<'_, f64>) -> Result<Self, Error> {
-        let (rows, cols) = dictionary.shape();
-        if rows == 0 || cols == 0 {
-            return Err(Error::setting(
-                "the dictionary",
-                format_args!("{rows}×{cols}"),
-                "at least 1×1",
-            ));
-        }
+        require_atoms(dictionary.nrows(), dictionary.ncols())?;
         require_finite("the dictionary", dictionary)?;
         Ok(Self {
             atoms: Atoms::new(dictionary),
@@ -104,7 +98,8 @@ impl Omp {
         sparsities: &[usize],
         cancel: Cancel<'_>,
     ) -> Result<Vec<Codes>, Error> {
-        self.check(signals, sparsities)?;
+        let lengths = (self.atoms.dimension, signals.dimension());
+        require_coding_settings(lengths, sparsities, self.residual_norm)?;
         let mut path = Vec::new();
         let mut max_atoms = 0;
         for &sparsity in sparsities {
@@ -122,23 +117,6 @@ impl Omp {
             },
         )?;
         Ok(path)
-    }
-
-    fn check(&self, signals: &Signals, sparsities: &[usize]) -> Result<(), Error> {
-        require_equal(
-            "the lengths of the atoms and of the signals",
-            self.atoms.dimension,
-            signals.dimension(),
-        )?;
-        require_sparsities(sparsities)?;
-        if self.residual_norm.is_nan() || self.residual_norm < 0.0 {
-            return Err(Error::setting(
-                "the residual norm",
-                self.residual_norm,
-                "at least 0",
-            ));
-        }
-        Ok(())
     }
 }
 

@@ -1,11 +1,13 @@
 //! Orthogonal matching pursuit (OMP).
 //!
 //! `pursuit` codes one signal, and serves the decoder and the inpainter too. `coder` runs it over
-//! many signals.
+//! many signals. `complex` does both for complex numbers.
 
 mod atoms;
+mod checks;
 mod coder;
 mod codes;
+mod complex;
 mod pursuit;
 mod ranking;
 mod rule;
@@ -14,5 +16,6 @@ pub(crate) use atoms::{Atoms, BATCH};
 pub use coder::Omp;
 pub use codes::Codes;
 pub(crate) use codes::Usage;
+pub use complex::{ComplexCodes, ComplexOmp, ComplexSignals};
 pub(crate) use pursuit::{Pursuit, Stop};
 pub use rule::Rule;

@@ -26,14 +26,14 @@ use super::ranking::Ranking;
 use super::rule::Rule;
 
 /// A coordinate below this many machine epsilons of the signal's norm is rounding error.
-const COORDINATE_FLOOR_EPSILONS: f64 = 256.0;
+pub(super) const COORDINATE_FLOOR_EPSILONS: f64 = 256.0;
 
 /// An atom counts as dependent on those chosen once its remaining squared norm is below this
 /// many machine epsilons or [`SQUARED_NORM_FLOOR`]. That norm comes from subtractions from 1, so
 /// near 0 it is rounding error, and dividing by it would give the atom any score.
 const SQUARED_NORM_FLOOR_EPSILONS: f64 = 1024.0;
 /// The floor that decides in double precision.
-const SQUARED_NORM_FLOOR: f64 = 1e-11;
+pub(super) const SQUARED_NORM_FLOOR: f64 = 1e-11;
 
 /// When to stop.
 #[derive(Clone, Copy, Debug)]

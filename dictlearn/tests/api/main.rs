@@ -2,6 +2,7 @@
 
 mod cancelling;
 mod coding;
+mod complex;
 mod decoding;
 mod degenerate;
 mod descent;
