@@ -104,7 +104,7 @@ pub(crate) const TARGETS: &[Target] = &[
     target!(
         proxy,
         Scale::Paper,
-        "Measured recovery against M* and against coherence"
+        "Exact and noisy recovery against M* and coherence"
     ),
     target!(ablation, Scale::Paper, "Which part of the M* learner helps"),
     target!(

@@ -100,7 +100,8 @@ impl<'a, 'page> Pen<'a, 'page> {
         Self {
             area,
             colour: style_colour(style),
-            shape: &SHAPES[style % SHAPES.len()],
+            // Once the colours repeat, they come with other shapes.
+            shape: &SHAPES[(style % SHAPES.len() + style / SHAPES.len()) % SHAPES.len()],
         }
     }
 
