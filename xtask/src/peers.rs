@@ -1,5 +1,7 @@
 //! `cargo xtask peers`: hands over to the benchmarks, which are the crate `mstar-peers` of a checkout.
 
+mod suite;
+
 use std::env;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -7,6 +9,7 @@ use std::process::Command;
 use anyhow::{Result, bail};
 use clap::ValueEnum;
 
+use self::suite::Suite;
 use crate::console::Report;
 use crate::failure::Fault;
 
@@ -14,10 +17,10 @@ use crate::failure::Fault;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  cargo xtask peers lp omp")]
 pub(crate) struct Args {
-    /// What to run [default: lp to threads, which take about 10 minutes]
+    /// What to run [default: lp to threads, which take about 15 minutes]
     #[arg(value_name = "SUITE")]
     suites: Vec<Suite>,
-    /// Run every suite, which takes about 90 minutes
+    /// Run every suite, which takes about 95 minutes
     #[arg(long, conflicts_with = "suites")]
     all: bool,
     /// The Python environment, which is made if it is missing
@@ -36,37 +39,6 @@ pub(crate) struct Args {
     json: bool,
     #[arg(from_global)]
     quiet: bool,
-}
-
-/// The suites of `tests/peers/src/cli.rs`, repeated here for `--help` and the completions.
-#[derive(Clone, Copy, ValueEnum)]
-enum Suite {
-    /// M* samples and basis pursuit against HiGHS, Clarabel and OSQP
-    Lp,
-    /// OMP against SPAMS and scikit-learn
-    Omp,
-    /// The M* learner against NumPy, SPAMS and HiGHS
-    Learner,
-    /// The matrix-free iteration against its FFTs, our SCS and SPGL1
-    Operators,
-    /// Each kernel's share of the processor's peak or bandwidth
-    Machine,
-    /// Two threads against one
-    Threads,
-    /// Large dense matrices against HiGHS
-    Large,
-    /// Time and memory of whole commands with ten times the data
-    Scale,
-    /// The projection solver against the SCS library
-    Scs,
-    /// Screened against exhaustive greedy design
-    Greedy,
-    /// Inpainting against scikit-image and OpenCV
-    Inpainting,
-    /// Reconstruction against BART, which must be installed
-    Bart,
-    /// Designed masks against the usual ones, also under BART
-    Masks,
 }
 
 /// Returns only on failure: the benchmarks print their own report and give the exit status.

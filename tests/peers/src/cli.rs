@@ -5,6 +5,8 @@ use std::path::PathBuf;
 
 use clap::{Parser, ValueEnum};
 
+use crate::suite::Suite;
+
 /// The benchmarks behind `cargo xtask peers`
 #[derive(Parser)]
 pub(crate) struct Args {
@@ -37,27 +39,10 @@ pub(crate) struct Args {
     pub(crate) quiet: bool,
 }
 
-/// The suites, in the order in which they run.
-#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-pub(crate) enum Suite {
-    Lp,
-    Omp,
-    Learner,
-    Operators,
-    Machine,
-    Threads,
-    Large,
-    Scale,
-    Scs,
-    Greedy,
-    Inpainting,
-    Bart,
-    Masks,
-}
-
-/// The suites that together take about ten minutes.
-const DEFAULT_SUITES: [Suite; 6] = [
+/// The suites that together take about fifteen minutes.
+const DEFAULT_SUITES: [Suite; 7] = [
     Suite::Lp,
+    Suite::Recovery,
     Suite::Omp,
     Suite::Learner,
     Suite::Operators,
@@ -102,10 +87,13 @@ mod tests {
     #[test]
     fn suites_run_once_each_in_a_fixed_order() {
         assert_eq!(chosen("masks omp lp omp"), "lp omp masks");
-        assert_eq!(chosen(""), "lp omp learner operators machine threads");
+        assert_eq!(
+            chosen(""),
+            "lp recovery omp learner operators machine threads"
+        );
         assert_eq!(
             chosen("--all"),
-            "lp omp learner operators machine threads large scale scs greedy inpainting bart masks"
+            "lp recovery omp learner operators machine threads large scale scs greedy inpainting bart masks"
         );
     }
 

@@ -8,6 +8,9 @@ mod inputs;
 mod pictures;
 mod python;
 mod row;
+// The program lists the suites in its help, and must build without this crate.
+#[path = "../../../xtask/src/peers/suite.rs"]
+mod suite;
 mod suites;
 mod timing;
 

@@ -8,17 +8,20 @@ mod lp;
 mod machine;
 mod omp;
 mod operators;
+mod recovery;
 mod threads;
 
 use anyhow::Result;
 
-use crate::cli::{Args, Suite};
+use crate::cli::Args;
 use crate::python::Python;
 use crate::row::Row;
+use crate::suite::Suite;
 
 pub(crate) fn run(suite: Suite, args: &Args, python: &Python) -> Result<Vec<Row>> {
     match suite {
         Suite::Lp => lp::small(python),
+        Suite::Recovery => recovery::run(python),
         Suite::Omp => omp::run(python),
         Suite::Learner => learner::run(python),
         Suite::Operators => operators::run(python),

@@ -1,0 +1,34 @@
+//! The list of benchmark suites. The crate `mstar-peers` compiles this file too.
+
+/// The suites, in the order in which they run.
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub(crate) enum Suite {
+    /// M* samples and basis pursuit against HiGHS, Clarabel and OSQP
+    Lp,
+    /// Exact and noisy recovery against SPAMS, scikit-learn, skglm and SPGL1
+    Recovery,
+    /// OMP against SPAMS and scikit-learn
+    Omp,
+    /// The M* learner against NumPy, SPAMS and HiGHS
+    Learner,
+    /// The matrix-free iteration against its FFTs, our SCS and SPGL1
+    Operators,
+    /// Each kernel's share of the processor's peak or bandwidth
+    Machine,
+    /// Two threads against one
+    Threads,
+    /// Large dense matrices against HiGHS
+    Large,
+    /// Time and memory of whole commands with ten times the data
+    Scale,
+    /// The projection solver against the SCS library
+    Scs,
+    /// Screened against exhaustive greedy design
+    Greedy,
+    /// Inpainting against scikit-image and OpenCV
+    Inpainting,
+    /// Reconstruction against BART, which must be installed
+    Bart,
+    /// Designed masks against the usual ones, also under BART
+    Masks,
+}
