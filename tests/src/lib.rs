@@ -13,7 +13,7 @@ pub use test_support::*;
 /// A recorded file, from the crate whose subject it is.
 pub fn data(name: &str) -> PathBuf {
     let owner = match name.split('/').next() {
-        Some("width") => "lp-cheb",
+        Some("width" | "conditioning" | "noisy") => "lp-cheb",
         Some("omp") => "dictlearn",
         Some("formats" | "forms") => "xtask/arrays",
         _ => ".",

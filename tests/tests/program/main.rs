@@ -8,9 +8,14 @@ mod matrices;
 mod mri;
 #[cfg(target_os = "linux")]
 mod peers;
+mod recover;
+mod score;
 #[cfg(target_os = "linux")]
 mod system;
 
+use std::path::Path;
+
+use faer::{Mat, c64};
 use serde_json::Value;
 use tests::Sandbox;
 
@@ -27,4 +32,16 @@ fn seeded_sandbox() -> Sandbox {
 #[track_caller]
 fn number(value: &Value) -> f64 {
     value.as_f64().unwrap()
+}
+
+/// The real or complex matrix in a `.npy` file.
+fn read_complex(path: &Path) -> Mat<c64> {
+    let header = std::fs::read(path).unwrap();
+    if header.windows(4).take(128).any(|text| text == b"<c16") {
+        return tests::read_matrix(path);
+    }
+    let real = tests::read_matrix::<f64>(path);
+    Mat::from_fn(real.nrows(), real.ncols(), |row, col| {
+        real[(row, col)].into()
+    })
 }

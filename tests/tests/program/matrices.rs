@@ -1,4 +1,4 @@
-//! `score`, `recover` and `code`.
+//! `score` and `code`.
 
 use faer::{Mat, mat};
 use mstar_core::ensembles;
@@ -193,53 +193,4 @@ fn a_matrix_with_no_null_space_scores_zero_with_a_note() {
     let (result, notes) = sandbox.run_noting("score tall.npy");
     assert_eq!(result["mstar"], 0.0);
     assert!(notes.contains("transposed"));
-}
-
-#[test]
-fn recover_finds_sparse_signals() {
-    let sandbox = sandbox();
-    // Three nonzeros in 100 need about 17 Gaussian measurements, so 60 all but never fail.
-    let matrix = gaussian_matrix(60, 100, 1);
-    let mut signals = Mat::zeros(100, 3);
-    for signal in 0..3 {
-        for row in [signal, signal + 34, signal + 68] {
-            signals[(row, signal)] = 1.0 + row as f64;
-        }
-    }
-    sandbox.write_matrix("a.npy", matrix.as_ref());
-    sandbox.write_matrix("b.npy", (&matrix * &signals).as_ref());
-
-    let result = sandbox.run("recover a.npy b.npy -o x.npy");
-    assert!(number(&result["residual"]) < 1e-10);
-    assert_eq!(result["nonzeros"], serde_json::json!([3, 3, 3]));
-    let error = read_matrix::<f64>(sandbox.path("x.npy")) - signals;
-    assert!(error.norm_max() < 1e-10);
-}
-
-#[test]
-fn recover_refuses_wrong_shapes_and_outputs() {
-    let sandbox = sandbox();
-    sandbox.write_matrix("a.npy", gaussian_matrix(20, 50, 1).as_ref());
-    sandbox.write_matrix("b.npy", gaussian_matrix(20, 3, 2).as_ref());
-    sandbox.write_matrix("x.npy", gaussian_matrix(50, 3, 3).as_ref());
-    sandbox.refuses(
-        "recover a.npy x.npy -o y.npy",
-        &["x.npy is 50×3", "20 rows"],
-    );
-    sandbox.refuses("recover a.npy b.npy -o missing/y.npy", &["missing/y.npy"]);
-    sandbox.refuses("recover a.npy b.npy -o y.xlsx", &[".npy or .csv"]);
-}
-
-#[test]
-fn recover_refuses_inconsistent_measurements_and_gives_the_least_residual() {
-    let sandbox = sandbox();
-    // One row measured as 1 and as 3 is at best 2, which leaves a residual of √2.
-    sandbox.write_matrix("a.npy", mat![[1.0, 1.0, 0.0], [1.0, 1.0, 0.0]].as_ref());
-    sandbox.write("b.txt", "1\n3\n");
-    let line = "recover a.npy b.txt -o x.npy";
-    sandbox.refuses(line, &["infeasible", "1.414e0"]);
-
-    let output = sandbox.command(line).arg("--json").output().unwrap();
-    let result: Value = serde_json::from_slice(&output.stdout).unwrap();
-    assert_eq!(result["status"], "infeasible");
 }

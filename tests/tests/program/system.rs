@@ -63,6 +63,7 @@ fn small_files_that_claim_huge_arrays_are_refused_under_a_memory_cap() {
     for (name, bytes, reason) in [
         ("a.npy", npy_header(99_999_999_999), "limit"),
         ("a.npy", npy_header(10_000), "cut short"),
+        ("a.mtx", sparse_market(100_000_000), "limit"),
         ("a.mtx", sparse_market(1_000_000), "limit"),
         ("a.mtx", sparse_market(11_000), "memory"),
         ("a.mat", matlab, "limit"),
@@ -72,7 +73,9 @@ fn small_files_that_claim_huge_arrays_are_refused_under_a_memory_cap() {
         ("a.ppm", b"P6 16000 16000 65535 ".to_vec(), "memory"),
     ] {
         sandbox.write(name, bytes);
-        let output = run_with_memory_cap(&sandbox, 700_000, &format!("score {name}"));
+        // This solver needs a sparse matrix expanded.
+        let line = format!("score {name} --solver simplex");
+        let output = run_with_memory_cap(&sandbox, 700_000, &line);
         assert_ends(&output, BAD_INPUT, reason);
     }
 }

@@ -4,14 +4,16 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
-use dictlearn::{Codes, Omp, Rule, Signals};
-use faer::Mat;
+use dictlearn::{ComplexOmp, ComplexSignals, Omp, Rule, Signals};
+use faer::{Mat, c64};
 use serde_json::json;
 
-use super::matrices::{SignalLength, read_dictionary};
+use super::matrices::{SignalLength, check_atoms};
 use super::parse::{MAX_COUNT, non_negative, up_to};
 use crate::console::{Report, counted};
-use crate::files::{Array, ArrayOutput, ReadOptions, check_shape, read_array, read_matrix};
+use crate::files::{
+    Array, ArrayOutput, DenseMatrix, ReadOptions, check_shape, read_array, read_dense, read_matrix,
+};
 
 /// Code signals sparsely in a dictionary, by orthogonal matching pursuit
 #[derive(clap::Args)]
@@ -19,10 +21,10 @@ use crate::files::{Array, ArrayOutput, ReadOptions, check_shape, read_array, rea
     after_help = "Example:\n  mstar code dictionary.npy signals.npy --sparsity 8 -o codes.npy"
 )]
 pub(crate) struct Args {
-    /// One atom a column
+    /// One atom a column, real or complex
     dictionary: PathBuf,
 
-    /// One signal a column
+    /// One signal a column, real or complex
     signals: PathBuf,
 
     /// The most atoms per signal
@@ -67,6 +69,23 @@ impl RuleName {
     }
 }
 
+/// What the report says about the codes.
+struct Summary {
+    signals: usize,
+    /// Summed over the signals.
+    atoms: usize,
+    /// The squared residual, summed over the signals.
+    loss: f64,
+    seconds: f64,
+}
+
+impl Args {
+    /// No code needs more atoms than a signal has entries.
+    fn sparsity(&self, signal_length: usize) -> usize {
+        self.sparsity.unwrap_or(signal_length)
+    }
+}
+
 pub(crate) fn run(args: Args) -> Result<Report> {
     let output = args
         .output
@@ -74,69 +93,126 @@ pub(crate) fn run(args: Args) -> Result<Report> {
         .map(ArrayOutput::matrix)
         .transpose()?;
 
-    let dictionary = read_dictionary(&args.dictionary, &args.read)?;
+    let dictionary = read_dense(&args.dictionary, &args.read)?;
+    let (rows, atoms) = dictionary.shape();
+    check_atoms(atoms, &args.dictionary)?;
     let length = SignalLength {
-        rows: dictionary.nrows(),
+        rows,
         matrix_path: &args.dictionary,
     };
-    let signals = match &args.mask {
-        Some(mask_path) => read_masked_signals(&args, mask_path, &length)?,
-        None => read_signals(&args, &length)?,
+    let values = read_values(&args, &length)?;
+    let (_, count) = values.shape();
+    let known = match &args.mask {
+        Some(path) => read_known(&args, path, &length, count)?,
+        None => Mat::full(rows, count, true),
     };
     if output.is_some() {
-        check_shape(&[dictionary.ncols(), signals.count()])?;
+        check_shape(&[atoms, count])?;
     }
 
+    let summary = match (dictionary, values) {
+        (DenseMatrix::Real(dictionary), DenseMatrix::Real(values)) => {
+            let signals = Signals::masked(values.as_ref(), known.as_ref())
+                .with_context(|| args.signals.display().to_string())?;
+            code_real(&args, &dictionary, &signals, output)?
+        }
+        (dictionary, values) => {
+            let signals = ComplexSignals::masked(values.into_complex().as_ref(), known.as_ref())
+                .with_context(|| args.signals.display().to_string())?;
+            code_complex(&args, &dictionary.into_complex(), &signals, output)?
+        }
+    };
+    Ok(report(&summary))
+}
+
+fn read_values(args: &Args, length: &SignalLength) -> Result<DenseMatrix> {
+    let path = &args.signals;
+    let values = if args.mask.is_some() {
+        // Anything may stand under the mask, and `read_dense` would refuse NaN.
+        DenseMatrix::of_array(read_array(path, &args.read)?, path)?
+    } else {
+        read_dense(path, &args.read)?
+    };
+    length.columns(values, path)
+}
+
+/// Which entries of `count` signals the mask in the file `path` marks as observed.
+fn read_known(args: &Args, path: &Path, length: &SignalLength, count: usize) -> Result<Mat<bool>> {
+    let mask = DenseMatrix::Real(read_matrix(path, &args.read)?);
+    let mask = length.columns(mask, path)?;
+    let (rows, cols) = mask.shape();
+    let one_for_all = cols == 1;
+    ensure!(
+        one_for_all || cols == count,
+        "{} has {cols} columns, but {} has {count}; give one per signal, or one for all",
+        path.display(),
+        args.signals.display(),
+    );
+    Ok(Mat::from_fn(rows, count, |row, signal| {
+        let col = if one_for_all { 0 } else { signal };
+        mask.entry(row, col) != c64::ZERO
+    }))
+}
+
+fn code_real(
+    args: &Args,
+    dictionary: &Mat<f64>,
+    signals: &Signals,
+    output: Option<ArrayOutput>,
+) -> Result<Summary> {
     let start = Instant::now();
     let mut omp = Omp::new(dictionary.as_ref())?.rule(args.rule.rule());
     if let Some(residual) = args.residual {
         omp = omp.residual_norm(residual);
     }
-    // No code needs more atoms than a signal has entries.
-    let sparsity = args.sparsity.unwrap_or(length.rows);
-    let codes = omp.code(&signals, sparsity)?;
+    let codes = omp.code(signals, args.sparsity(signals.dimension()))?;
     let seconds = start.elapsed().as_secs_f64();
 
     if let Some(output) = output {
         output.write(&Array::of_matrix(codes.to_matrix().as_ref()))?;
     }
-    Ok(report(&codes, seconds))
+    Ok(Summary {
+        signals: codes.count(),
+        atoms: (0..codes.count())
+            .map(|signal| codes.code(signal).len())
+            .sum(),
+        loss: codes.loss(),
+        seconds,
+    })
 }
 
-fn read_signals(args: &Args, length: &SignalLength) -> Result<Signals> {
-    let path = &args.signals;
-    let values = length.columns(read_matrix(path, &args.read)?, path)?;
-    Signals::new(values.as_ref()).with_context(|| path.display().to_string())
+fn code_complex(
+    args: &Args,
+    dictionary: &Mat<c64>,
+    signals: &ComplexSignals,
+    output: Option<ArrayOutput>,
+) -> Result<Summary> {
+    let start = Instant::now();
+    let mut omp = ComplexOmp::new(dictionary.as_ref())?.rule(args.rule.rule());
+    if let Some(residual) = args.residual {
+        omp = omp.residual_norm(residual);
+    }
+    let codes = omp.code(signals, args.sparsity(signals.dimension()))?;
+    let seconds = start.elapsed().as_secs_f64();
+
+    if let Some(output) = output {
+        output.write(&Array::of_complex_matrix(codes.to_matrix().as_ref()))?;
+    }
+    Ok(Summary {
+        signals: codes.count(),
+        atoms: (0..codes.count())
+            .map(|signal| codes.code(signal).len())
+            .sum(),
+        loss: codes.loss(),
+        seconds,
+    })
 }
 
-fn read_masked_signals(args: &Args, mask_path: &Path, length: &SignalLength) -> Result<Signals> {
-    let path = &args.signals;
-    // Anything may stand under the mask, and `read_matrix` would refuse NaN.
-    let values = read_array(path, &args.read)?.into_matrix(path)?;
-    let values = length.columns(values, path)?;
-
-    let mask = length.columns(read_matrix(mask_path, &args.read)?, mask_path)?;
-    let one_for_all = mask.ncols() == 1;
-    ensure!(
-        one_for_all || mask.ncols() == values.ncols(),
-        "{} has {} columns, but {} has {}; give one per signal, or one for all",
-        mask_path.display(),
-        mask.ncols(),
-        path.display(),
-        values.ncols()
-    );
-    let known = Mat::from_fn(values.nrows(), values.ncols(), |row, signal| {
-        let col = if one_for_all { 0 } else { signal };
-        mask[(row, col)] != 0.0
-    });
-    Signals::masked(values.as_ref(), known.as_ref()).with_context(|| path.display().to_string())
-}
-
-fn report(codes: &Codes, seconds: f64) -> Report {
-    let count = codes.count();
-    let total_atoms: usize = (0..count).map(|signal| codes.code(signal).len()).sum();
-    let mean_atoms = total_atoms as f64 / count as f64;
-    let residual = (codes.loss() / count as f64).sqrt();
+fn report(summary: &Summary) -> Report {
+    let count = summary.signals;
+    let seconds = summary.seconds;
+    let mean_atoms = summary.atoms as f64 / count as f64;
+    let residual = (summary.loss / count as f64).sqrt();
 
     let line = format!(
         "coded {} in {seconds:.4} s: {mean_atoms:.2} atoms each, \
@@ -161,16 +237,16 @@ mod tests {
     use test_support::assert_close;
 
     use super::*;
+    use crate::commands::testing::parse;
 
     #[test]
     fn the_report_averages_over_the_signals() {
         // The first signal takes both atoms and leaves 3, and the second takes one and leaves 4.
         let dictionary = mat![[1.0, 0.0], [0.0, 1.0], [0.0, 0.0]];
         let signals = Signals::new(mat![[1.0, 5.0], [2.0, 0.0], [3.0, 4.0]].as_ref()).unwrap();
-        let omp = Omp::new(dictionary.as_ref()).unwrap();
-        let codes = omp.code(&signals, 2).unwrap();
+        let args = parse("dictionary.npy signals.npy --sparsity 2");
 
-        let json = report(&codes, 0.5).json;
+        let json = report(&code_real(&args, &dictionary, &signals, None).unwrap()).json;
         assert_eq!(json["signals"], 2);
         assert_eq!(json["mean_atoms"], 1.5);
         assert_close(json["residual"].as_f64().unwrap(), 12.5_f64.sqrt(), 1e-5);

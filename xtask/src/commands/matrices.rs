@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Result, bail, ensure};
 use faer::Mat;
 
-use crate::files::{ReadOptions, read_matrix};
+use crate::files::{DenseMatrix, ReadOptions, read_matrix};
 
 /// The Gram matrix of this many atoms takes 512 MiB.
 pub(super) const MAX_ATOMS: usize = 8192;
@@ -13,14 +13,19 @@ pub(super) const MAX_ATOMS: usize = 8192;
 /// Reads a matrix with one atom a column.
 pub(super) fn read_dictionary(path: &Path, read: &ReadOptions) -> Result<Mat<f64>> {
     let dictionary = read_matrix(path, read)?;
-    let atoms = dictionary.ncols();
+    check_atoms(dictionary.ncols(), path)?;
+    Ok(dictionary)
+}
+
+/// Refuses a dictionary, which came from `path`, with too many atoms.
+pub(super) fn check_atoms(atoms: usize, path: &Path) -> Result<()> {
     ensure!(
         atoms <= MAX_ATOMS,
         "{} has {atoms} atoms, above the limit of {MAX_ATOMS}; \
          atoms are columns, so it may be transposed",
         path.display()
     );
-    Ok(dictionary)
+    Ok(())
 }
 
 /// Whether a signal of this length can be a square patch.
@@ -36,13 +41,13 @@ pub(super) struct SignalLength<'a> {
 
 impl SignalLength<'_> {
     /// `signals`, which came from `path`, with one signal a column. A single signal may be a row.
-    pub(super) fn columns(&self, signals: Mat<f64>, path: &Path) -> Result<Mat<f64>> {
+    pub(super) fn columns(&self, signals: DenseMatrix, path: &Path) -> Result<DenseMatrix> {
         let (rows, cols) = signals.shape();
         if rows == self.rows {
             return Ok(signals);
         }
         if rows == 1 && cols == self.rows {
-            return Ok(signals.transpose().to_owned());
+            return Ok(signals.transposed());
         }
         bail!(
             "{} is {rows}×{cols}, but {} has {} rows; put one signal in each column",
@@ -59,19 +64,20 @@ mod tests {
 
     use super::*;
 
-    fn columns_of_three(signals: Mat<f64>) -> Result<Mat<f64>> {
+    fn columns_of_three(signals: Mat<f64>) -> Result<DenseMatrix> {
         let length = SignalLength {
             rows: 3,
             matrix_path: Path::new("a.npy"),
         };
-        length.columns(signals, Path::new("b.npy"))
+        length.columns(DenseMatrix::Real(signals), Path::new("b.npy"))
     }
 
     #[test]
     fn a_single_signal_may_be_a_row_or_a_column() {
         let column = mat![[1.0], [2.0], [3.0]];
-        assert_eq!(columns_of_three(column.clone()).unwrap(), column);
-        assert_eq!(columns_of_three(mat![[1.0, 2.0, 3.0]]).unwrap(), column);
+        let expected = DenseMatrix::Real(column.clone());
+        assert_eq!(columns_of_three(column).unwrap(), expected);
+        assert_eq!(columns_of_three(mat![[1.0, 2.0, 3.0]]).unwrap(), expected);
     }
 
     #[test]

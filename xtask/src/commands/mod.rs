@@ -14,6 +14,7 @@ pub(crate) mod recover;
 pub(crate) mod score;
 
 // What several commands share.
+mod basis;
 mod convergence;
 mod holes;
 mod matrices;

@@ -39,6 +39,14 @@ impl Array {
         Self::new(shape, values, Element::F64)
     }
 
+    pub(crate) fn of_complex_matrix(matrix: MatRef<'_, Complex64>) -> Self {
+        let values: Vec<Complex64> = matrix
+            .row_iter()
+            .flat_map(|row| row.iter().copied())
+            .collect();
+        Self::of_complex(vec![matrix.nrows(), matrix.ncols()], &values)
+    }
+
     pub(crate) fn shape(&self) -> &[usize] {
         self.values.shape()
     }

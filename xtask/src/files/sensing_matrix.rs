@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use faer::MatRef;
+use lp_cheb::noisy::Sensing;
 use mstar_arrays::{SparseMatrix, Stored};
 
 use super::array::Array;
@@ -81,12 +81,20 @@ impl SensingMatrix {
         matches!(self, Self::Sparse(_))
     }
 
-    /// The matrix, if it is real and dense.
-    pub(crate) fn as_real(&self) -> Option<MatRef<'_, f64>> {
-        match self {
-            Self::Dense(DenseMatrix::Real(matrix)) => Some(matrix.as_ref()),
-            _ => None,
-        }
+    /// The matrix as the solvers take it. All but a real dense one are copied.
+    pub(crate) fn sensing(&self) -> Result<Sensing<'_>> {
+        let (rows, cols) = self.shape();
+        Ok(match self {
+            Self::Dense(DenseMatrix::Real(matrix)) => Sensing::dense(matrix.as_ref())?,
+            Self::Dense(DenseMatrix::Complex(matrix)) => Sensing::complex(matrix.as_ref())?,
+            Self::Sparse(matrix) if matrix.is_real() => {
+                let entries = matrix
+                    .entries()
+                    .map(|(row, col, value)| (row, col, value.re));
+                Sensing::sparse(rows, cols, entries)?
+            }
+            Self::Sparse(matrix) => Sensing::complex_sparse(rows, cols, matrix.entries())?,
+        })
     }
 
     /// The matrix of the file `path` with every entry stored, as the command-line `option` needs it.

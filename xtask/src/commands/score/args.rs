@@ -1,12 +1,18 @@
 //! The command line of `mstar score`, and the library settings that it stands for.
 
+use std::fmt;
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Context, Result, bail, ensure};
+use clap::ValueEnum;
 use lp_cheb::matrix_free::{Projection, Scs};
-use mstar_core::{Estimator, Solver};
+use lp_cheb::noisy::Method;
+use mstar_core::{Estimator, Recovery, SectionSettings, SensingSection, Solver};
 
-use crate::commands::parse::{MAX_COUNT, MAX_REPEATS, positive, up_to};
+use super::input::Input;
+use crate::commands::basis::BasisOptions;
+use crate::commands::parse::{MAX_COUNT, MAX_REPEATS, non_negative, positive, up_to};
+use crate::console::warn;
 use crate::files::ReadOptions;
 
 /// Every sample is kept, and this many take hundreds of megabytes.
@@ -21,8 +27,8 @@ const DEFAULT_PRECISION: f64 = 0.003;
 /// The same for SCS and OSQP, whose samples take far longer.
 const SLOW_SOLVER_PRECISION: f64 = 0.02;
 
-/// SCS's own cap, which serves the projection solver too.
-const DEFAULT_MAX_ITERATIONS: usize = 100_000;
+/// SCS's own cap, which serves every solver of a dense matrix without noise.
+const DENSE_MAX_ITERATIONS: usize = 100_000;
 
 /// Trials that give the rate of recovery to the nearest percent.
 const DEFAULT_TRIALS: usize = 100;
@@ -35,11 +41,19 @@ const LARGE_MATRIX_ENTRIES: usize = 1 << 19;
 
 /// Tell how good a sensing matrix is for sparse recovery; with several, rank them
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  mstar score A.npy B.csv --threshold")]
+#[command(
+    after_help = "Example:\n  mstar score A.npy B.csv --threshold\n  mstar score A.npy --noise-ratio 0.25"
+)]
 pub(crate) struct Args {
-    /// One measurement a row: .npy, .npz, .mat, Matrix Market or text
+    /// One measurement a row, real or complex, dense or sparse: .npy, .npz, .mat, Matrix Market or text
     #[arg(required = true, value_name = "MATRIX")]
     pub(super) matrices: Vec<PathBuf>,
+
+    /// Score under noise. For k nonzeros in n, and noise of 5% of the measurements, take
+    /// 0.05 √(n/k). 0 gives the paper's M*
+    #[arg(long, value_name = "RHO", value_parser = non_negative, default_value_t = 0.0)]
+    #[arg(allow_negative_numbers = true)]
+    pub(super) noise_ratio: f64,
 
     /// Take exactly this many samples
     #[arg(long, value_name = "N", value_parser = up_to(MAX_GIVEN_SAMPLES))]
@@ -55,7 +69,8 @@ pub(crate) struct Args {
     #[arg(long, value_name = "FILE")]
     pub(super) directions: Option<PathBuf>,
 
-    /// Also measure recovery by basis pursuit on random sparse signals
+    /// Also measure recovery of random sparse signals: how many nonzeros come back exactly, or
+    /// with --noise-ratio the error
     #[arg(long)]
     pub(super) threshold: bool,
 
@@ -63,69 +78,176 @@ pub(crate) struct Args {
     #[arg(long, value_name = "N", value_parser = up_to(MAX_REPEATS), requires = "threshold")]
     trials: Option<usize>,
 
-    /// [default: simplex while rows² × columns is at most 2²⁶, and projection above that]
+    /// Nonzeros of those signals under --noise-ratio [default: an eighth of the shorter side]
+    #[arg(long, value_name = "K", value_parser = up_to(MAX_COUNT), requires = "threshold")]
+    sparsity: Option<usize>,
+
+    /// [default: chosen by the noise, and by the matrix's size, field and storage]
     #[arg(long)]
     solver: Option<SolverName>,
 
-    /// The projection solver's relative gap [default: 1e-3], or SCS's tolerance [default: 1e-4]
+    /// The relative gap between a sample's bounds [default: 1e-3 with projection and splitting], or
+    /// SCS's tolerance [default: 1e-4]
     #[arg(long, value_name = "REL", value_parser = positive)]
     gap: Option<f64>,
 
-    /// The iteration cap of the projection solver and of SCS
+    /// The cap on the iterations of one solve
     #[arg(long, value_name = "N", value_parser = up_to(MAX_COUNT))]
-    #[arg(default_value_t = DEFAULT_MAX_ITERATIONS)]
-    max_iterations: usize,
+    max_iterations: Option<usize>,
+
+    #[command(flatten)]
+    pub(super) basis: BasisOptions,
 
     #[command(flatten)]
     pub(super) read: ReadOptions,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
+#[derive(Clone, Copy, ValueEnum)]
 enum SolverName {
-    /// Exact
+    /// Exact, for real matrices without noise
     Simplex,
-    /// First order, with certified bounds
+    /// First order, with certified bounds, without noise
     Projection,
-    /// The paper's first-order solver
+    /// The paper's first-order solver, without noise
     Scs,
-    /// An independent check, in builds with the feature osqp
+    /// An independent check of the simplex, in builds with the feature osqp
     Osqp,
+    /// Exact, for real matrices with noise
+    ActiveSet,
+    /// Second order, for small matrices of any kind
+    Newton,
+    /// First order, with certified bounds, for any matrix
+    Splitting,
+}
+
+impl SolverName {
+    fn apply(self, settings: SectionSettings<'_>) -> Result<SectionSettings<'_>> {
+        Ok(match self {
+            Self::Simplex => settings.solver(Solver::Simplex),
+            Self::Projection => settings.solver(Solver::Projection(Projection::new())),
+            Self::Scs => settings.solver(Solver::Scs(Scs::new())),
+            #[cfg(feature = "osqp")]
+            Self::Osqp => settings.solver(Solver::Osqp),
+            #[cfg(not(feature = "osqp"))]
+            Self::Osqp => bail!(
+                "--solver osqp is not in this build; install CMake and build with --features osqp"
+            ),
+            Self::ActiveSet => settings.method(Method::ActiveSet),
+            Self::Newton => settings.method(Method::Newton),
+            Self::Splitting => settings.method(Method::Splitting),
+        })
+    }
+
+    /// Whether it solves the paper's problem alone, on a dense matrix.
+    fn needs_row_space(self) -> bool {
+        matches!(
+            self,
+            Self::Simplex | Self::Projection | Self::Scs | Self::Osqp
+        )
+    }
+}
+
+impl fmt::Display for SolverName {
+    /// The option as it is typed.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let value = self.to_possible_value().ok_or(fmt::Error)?;
+        write!(f, "--solver {}", value.get_name())
+    }
 }
 
 impl Args {
-    /// The solver for a matrix of this shape.
-    pub(super) fn solver(&self, rows: usize, cols: usize) -> Result<Solver> {
-        match self.solver {
-            None => match Solver::for_shape(rows, cols) {
-                Solver::Simplex => Ok(Solver::Simplex),
-                _ => Ok(self.projection()),
-            },
-            Some(SolverName::Simplex) => Ok(Solver::Simplex),
-            Some(SolverName::Projection) => Ok(self.projection()),
-            Some(SolverName::Scs) => Ok(self.scs()),
-            #[cfg(feature = "osqp")]
-            Some(SolverName::Osqp) => Ok(Solver::Osqp),
-            #[cfg(not(feature = "osqp"))]
-            Some(SolverName::Osqp) => anyhow::bail!(
-                "--solver osqp is not in this build; install CMake and build with --features osqp"
-            ),
-        }
+    pub(super) fn has_noise(&self) -> bool {
+        self.noise_ratio > 0.0
     }
 
-    fn projection(&self) -> Solver {
-        let mut settings = Projection::new().max_iterations(self.max_iterations);
+    /// Refuses options that contradict each other.
+    pub(super) fn check(&self) -> Result<()> {
+        if let Some(option) = self.dense_solver_option()
+            && self.has_noise()
+        {
+            bail!(
+                "{option} cannot go with --noise-ratio {}; leave --solver out, or name active-set, \
+                 newton or splitting",
+                self.noise_ratio
+            );
+        }
+        ensure!(
+            self.sparsity.is_none() || self.has_noise(),
+            "--sparsity needs a --noise-ratio above 0; without noise, --threshold tries every sparsity"
+        );
+        Ok(())
+    }
+
+    /// The option, if it names a solver that needs a dense matrix and no noise.
+    pub(super) fn dense_solver_option(&self) -> Option<String> {
+        let solver = self.solver.filter(|solver| solver.needs_row_space())?;
+        Some(solver.to_string())
+    }
+
+    /// The section of a matrix, under the noise, the weights and the solver that were asked for.
+    pub(super) fn section<'a>(&self, input: &Input<'a>) -> Result<SensingSection<'a>> {
+        let mut settings = SectionSettings::new(&input.sensing).noise_ratio(self.noise_ratio);
+        let mut subject = input.name.clone();
+        if let Some(weights) = input.weights {
+            settings = settings.weights(weights);
+        }
+        if let Some(solver) = self.solver {
+            settings = solver.apply(settings)?;
+            subject = format!("{subject} with {solver}");
+        }
         if let Some(gap) = self.gap {
             settings = settings.gap(gap);
         }
-        Solver::Projection(settings)
+        if let Some(count) = self.max_iterations(input) {
+            settings = settings.max_iterations(count);
+        }
+        let section = settings.prepare().context(subject)?;
+        self.warn_of_unused_limits(input, section.solver_name());
+        Ok(section)
     }
 
-    fn scs(&self) -> Solver {
-        let mut settings = Scs::new().max_iterations(self.max_iterations);
-        if let Some(tolerance) = self.gap {
-            settings = settings.tolerance(tolerance);
+    fn max_iterations(&self, input: &Input) -> Option<usize> {
+        let has_row_space = input.sensing.is_dense()
+            && !self.has_noise()
+            && self.solver.is_none_or(SolverName::needs_row_space);
+        self.max_iterations
+            .or(has_row_space.then_some(DENSE_MAX_ITERATIONS))
+    }
+
+    fn warn_of_unused_limits(&self, input: &Input, solver: &str) {
+        if !matches!(solver, "simplex" | "osqp") {
+            return;
         }
-        Solver::Scs(settings)
+        let limits = [
+            ("--gap", self.gap.is_some()),
+            ("--max-iterations", self.max_iterations.is_some()),
+        ];
+        for (option, is_given) in limits {
+            if is_given {
+                let name = &input.name;
+                warn(format_args!(
+                    "{option} has no effect on {name}, whose solver is {solver}"
+                ));
+            }
+        }
+    }
+
+    /// The sparsity at which to measure the error under noise. All matrices share it, so that they
+    /// see the same signals.
+    pub(super) fn sparsity(&self, inputs: &[Input]) -> Result<usize> {
+        let mut typical = usize::MAX;
+        for input in inputs {
+            let (rows, cols) = input.sensing.shape();
+            typical = typical.min(Recovery::typical_sparsity(rows, cols));
+            if let Some(sparsity) = self.sparsity {
+                ensure!(
+                    sparsity <= cols,
+                    "--sparsity is {sparsity}, but {} has only {cols} columns",
+                    input.name
+                );
+            }
+        }
+        Ok(self.sparsity.unwrap_or(typical))
     }
 
     /// The estimator, which takes a fixed number of samples or samples to a precision.
@@ -163,37 +285,6 @@ mod tests {
 
     fn args(options: &str) -> Args {
         parse(&format!("a.npy {options}"))
-    }
-
-    /// The solver with all its settings, as text, since solvers have no equality.
-    fn solver(options: &str, rows: usize) -> String {
-        format!("{:?}", args(options).solver(rows, 1024).unwrap())
-    }
-
-    #[test]
-    fn the_shape_picks_the_solver_unless_one_is_named() {
-        assert_eq!(solver("", 256), "Simplex");
-        assert!(solver("", 257).starts_with("Projection"));
-        assert_eq!(solver("--solver simplex", 257), "Simplex");
-        assert!(solver("--solver scs", 257).starts_with("Scs"));
-    }
-
-    #[test]
-    fn the_gap_and_the_cap_reach_a_solver_that_the_shape_picked() {
-        let expected = Solver::Projection(Projection::new().gap(0.25).max_iterations(7));
-        assert_eq!(
-            solver("--gap 0.25 --max-iterations 7", 257),
-            format!("{expected:?}")
-        );
-    }
-
-    #[test]
-    fn the_gaps_in_the_help_are_the_librarys() {
-        assert_eq!(solver("", 257), solver("--gap 1e-3", 257));
-        assert_eq!(
-            solver("--solver scs", 9),
-            solver("--solver scs --gap 1e-4", 9)
-        );
     }
 
     #[test]

@@ -1,173 +1,200 @@
 //! `mstar score`: M*, coherence and measured recovery of sensing matrices.
 
 mod args;
+mod input;
+mod measured;
+mod ranking;
 mod report;
 
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
-use faer::Mat;
-use mstar_core::{DenseSection, Estimate, Estimator, Recovery, gaussian};
+use anyhow::{Context, Result};
+use mstar_core::{Estimate, Estimator, NoiseCheck, SensingSection, Yardstick};
 
 pub(crate) use self::args::Args;
-use self::report::{Measured, Score, report};
+use self::input::{Directions, Input};
+use self::measured::Measured;
+use self::report::{Gaussian, Score};
 use super::convergence::warn_if_unconverged;
-use crate::console::{Bar, Report, note, warn};
-use crate::files::{ReadOptions, read_matrix};
+use crate::console::{Bar, Report, note};
+use crate::files::{SensingMatrix, read_sensing_matrix};
 
-/// A matrix, and the name of its file.
-struct Input {
-    name: String,
-    matrix: Mat<f64>,
-}
-
-/// A factored matrix, and its M*.
-struct Sampled {
-    section: DenseSection,
-    estimate: Estimate,
-}
+/// The last line of every report.
+const MEANING: &str =
+    "Lower M* is better. It is a proxy: it ranks matrices, and certifies no sparsity.";
 
 pub(crate) fn run(args: Args, seed: u64) -> Result<Report> {
-    let mut inputs = Vec::new();
+    args.check()?;
+    args.basis.warn_of_unused_shape();
+    let mut matrices = Vec::new();
     for path in &args.matrices {
-        inputs.push(Input {
-            name: path.display().to_string(),
-            matrix: read_matrix(path, &args.read)?,
-        });
+        matrices.push(read_matrix(path, &args)?);
+    }
+    let model = args.basis.read(&args.read)?;
+    let mut systems = Vec::new();
+    for (path, matrix) in args.matrices.iter().zip(matrices) {
+        systems.push(model.system(matrix, path)?);
+    }
+    let mut inputs = Vec::new();
+    for (path, system) in args.matrices.iter().zip(&systems) {
+        inputs.push(Input::new(path, system)?);
     }
     let directions = match &args.directions {
-        Some(path) => Some(read_directions(path, &args.read, &inputs)?),
+        Some(path) => Some(Directions::read(path, &args.read, &inputs)?),
         None => None,
     };
+    let sparsity = args.sparsity(&inputs)?;
 
-    let sampled = sample_all(&args, &inputs, directions.as_deref(), seed)?;
-    let mut scores = Vec::new();
-    for (input, sampled) in inputs.iter().zip(sampled) {
-        scores.push(score(&args, input, sampled, seed)?);
+    let mut sections = Vec::new();
+    for input in &inputs {
+        sections.push(args.section(input)?);
     }
-    report(scores)
+    let estimates = sample_all(
+        args.estimator(seed),
+        &inputs,
+        &sections,
+        directions.as_ref(),
+    )?;
+
+    let mut scores = Vec::new();
+    for ((input, section), estimate) in inputs.iter().zip(sections).zip(estimates) {
+        let mut score = score(&args, input, &section, estimate, seed)?;
+        score.model = model.json();
+        // Measuring recovery factors the matrix again, and needs the memory.
+        drop(section);
+        if args.threshold {
+            score.measured = Some(Measured::of(input, &args, sparsity, seed)?);
+        }
+        scores.push(score);
+    }
+
+    let mut report = match &scores[..] {
+        [score] => score.report(),
+        _ => ranking::report(scores)?,
+    };
+    report.lines.push(MEANING.into());
+    Ok(report)
 }
 
-/// Reads one direction a row. A single direction may be a column.
-fn read_directions(path: &Path, read: &ReadOptions, inputs: &[Input]) -> Result<Vec<Vec<f64>>> {
-    let mut directions = read_matrix(path, read)?;
-    if directions.shape() == (inputs[0].matrix.ncols(), 1) {
-        directions = directions.transpose().to_owned();
+/// Reads a matrix. A sparse one stays sparse, unless the named solver needs it dense.
+fn read_matrix(path: &Path, args: &Args) -> Result<SensingMatrix> {
+    let matrix = read_sensing_matrix(path, &args.read)?;
+    match args.dense_solver_option() {
+        Some(option) if matrix.is_sparse() => {
+            let dense = matrix.to_dense(path, &option)?;
+            Ok(SensingMatrix::Dense(dense.into_owned()))
+        }
+        _ => Ok(matrix),
     }
-    for Input { name, matrix } in inputs {
-        ensure!(
-            directions.ncols() == matrix.ncols(),
-            "{} has directions of length {}, but {name} has {} columns; \
-             put one direction in each row",
-            path.display(),
-            directions.ncols(),
-            matrix.ncols()
-        );
-    }
-    let rows = directions.row_iter();
-    Ok(rows.map(|row| row.iter().copied().collect()).collect())
 }
 
 /// Estimates M* of every matrix on the same directions, as a paired comparison needs.
 fn sample_all(
-    args: &Args,
+    estimator: Estimator,
     inputs: &[Input],
-    directions: Option<&[Vec<f64>]>,
-    seed: u64,
-) -> Result<Vec<Sampled>> {
-    let estimator = args.estimator(seed);
-
-    let mut all = Vec::new();
+    sections: &[SensingSection],
+    directions: Option<&Directions>,
+) -> Result<Vec<Estimate>> {
+    let mut estimates = Vec::new();
     let mut most_samples = 0;
-    for Input { name, matrix } in inputs {
-        let solver = args.solver(matrix.nrows(), matrix.ncols())?;
-        let section = DenseSection::new(matrix.as_ref(), solver).with_context(|| name.clone())?;
-        let estimate = estimate(name, &section, estimator, directions)?;
+    for (input, section) in inputs.iter().zip(sections) {
+        let estimate = sample(input, section, estimator, directions)?;
         most_samples = most_samples.max(estimate.samples());
-        all.push(Sampled { section, estimate });
+        estimates.push(estimate);
     }
 
     // Some matrices reach the precision with fewer samples than others.
     let estimator = estimator.samples(most_samples);
-    for (input, sampled) in inputs.iter().zip(&mut all) {
-        if sampled.estimate.samples() < most_samples {
-            sampled.estimate = estimate(&input.name, &sampled.section, estimator, directions)?;
+    for (index, estimate) in estimates.iter_mut().enumerate() {
+        if estimate.samples() < most_samples {
+            *estimate = sample(&inputs[index], &sections[index], estimator, directions)?;
         }
     }
-    Ok(all)
+    Ok(estimates)
 }
 
-fn estimate(
-    name: &str,
-    section: &DenseSection,
+fn sample(
+    input: &Input,
+    section: &SensingSection,
     estimator: Estimator,
-    directions: Option<&[Vec<f64>]>,
+    directions: Option<&Directions>,
 ) -> Result<Estimate> {
-    let bar = Bar::new(name);
+    let bar = Bar::new(&input.name);
     let progress = |done, total| bar.set(done, total);
     let estimator = estimator.progress(&progress);
     let estimate = match directions {
-        Some(directions) => estimator.estimate_along(section, directions)?,
-        None => estimator.estimate_section(section)?,
+        Some(directions) => estimator.estimate_along(section, &directions.for_matrix(input)),
+        None => estimator.estimate_section(section),
     };
-    Ok(estimate)
+    estimate.with_context(|| input.name.clone())
 }
 
 /// Sets the other measures of a matrix beside its M*.
-fn score(args: &Args, input: &Input, sampled: Sampled, seed: u64) -> Result<Score> {
-    let Input { name, matrix } = input;
-    let (rows, cols) = matrix.shape();
-    let Sampled { section, estimate } = sampled;
-    let rank = section.rank();
-    let solver = section.solver();
-    // Measuring recovery factors the matrix again, and needs the memory.
-    drop(section);
+fn score(
+    args: &Args,
+    input: &Input,
+    section: &SensingSection,
+    estimate: Estimate,
+    seed: u64,
+) -> Result<Score> {
+    let name = &input.name;
+    let (rows, cols) = input.sensing.shape();
+    let conditioning = section.conditioning()?;
+    let rank = conditioning.map_or(rows.min(cols), |conditioning| conditioning.rank);
+    let has_noise = args.has_noise();
 
     warn_if_unconverged(name, &estimate);
-    if rank == cols {
+    if rank == cols && !has_noise {
+        let finding = match conditioning {
+            Some(_) => "with no null space, so M* is 0",
+            None => "and may have no null space, which makes M* 0",
+        };
         note(format_args!(
-            "{name} is {rows}×{cols} with no null space, so M* is 0; \
-             a sensing matrix has one measurement a row, so it may be transposed"
+            "{name} is {rows}×{cols} {finding}; score it with --noise-ratio, \
+             or see whether it is transposed: a sensing matrix has one measurement a row"
         ));
     }
 
-    let measured = if args.threshold {
-        Some(measure_recovery(input, args.trials(rows, cols), seed)?)
-    } else {
-        None
+    // A dependent row adds nothing to exact measurements, but averages out noise.
+    let useful_rows = if has_noise { rows } else { rank };
+    let gaussian = match Yardstick::of(section) {
+        Some(yardstick) => Some(Gaussian {
+            mstar: yardstick.mstar(useful_rows)?,
+            equivalent_rows: yardstick.equivalent_rows(estimate.mean)?,
+        }),
+        None => None,
     };
+
+    // The mean over given directions is no M*, so it gives no verdict to check.
+    let given_directions = args.directions.is_some();
+    let noise_check = if has_noise || given_directions {
+        None
+    } else {
+        Some(check_noise(section, &estimate, seed)?)
+    };
+
     Ok(Score {
         name: name.clone(),
         rows,
         cols,
+        field: input.sensing.field(),
         rank,
-        solver,
-        given_directions: args.directions.is_some(),
-        gaussian_mstar: gaussian::mstar(rank, cols)?,
-        equivalent_rows: gaussian::equivalent_rows(estimate.mean, cols)?,
-        coherence: mstar_core::coherence(matrix.as_ref()),
+        conditioning,
+        noise_ratio: args.noise_ratio,
+        solver: section.solver_name(),
         estimate,
-        measured,
+        given_directions,
+        gaussian,
+        coherence: input.coherence()?,
+        noise_check,
+        measured: None,
+        model: serde_json::Map::new(),
     })
 }
 
-fn measure_recovery(input: &Input, trials: usize, seed: u64) -> Result<Measured> {
-    let bar = Bar::new("measuring recovery");
-    let curve = Recovery::new()
-        .trials(trials)
-        .seed(seed)
-        .progress(&|done, total| bar.set(done, total))
-        .curve(input.matrix.as_ref())?;
-    drop(bar);
-
-    let measured = Measured {
-        trials,
-        always: curve.threshold(1.0),
-        half: curve.threshold(0.5),
-        unconverged: curve.unconverged(),
-    };
-    if let Some(warning) = measured.warning() {
-        warn(format_args!("{}: {warning}", input.name));
-    }
-    Ok(measured)
+fn check_noise(section: &SensingSection, plain: &Estimate, seed: u64) -> Result<NoiseCheck> {
+    let bar = Bar::new("checking the effect of noise");
+    let progress = |done, total| bar.set(done, total);
+    let estimator = Estimator::new().seed(seed).progress(&progress);
+    Ok(NoiseCheck::new(section, plain, estimator)?)
 }

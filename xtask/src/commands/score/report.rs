@@ -1,115 +1,61 @@
-//! What `mstar score` says about its numbers.
+//! What `mstar score` says about one matrix.
 
-use anyhow::Result;
-use mstar_core::{Difference, Estimate, Solver, certified_sparsity};
-use serde_json::{Value, json};
+use lp_cheb::Conditioning;
+use lp_cheb::noisy::Field;
+use mstar_core::{Estimate, NoiseCheck, certified_sparsity};
+use serde_json::{Map, Value, json};
 
-use crate::console::{Report, counted, note};
+use super::measured::Measured;
+use crate::console::{Report, counted};
 
-/// The last line of every report.
-const MEANING: &str =
-    "Lower M* is better. It is a proxy: it ranks matrices, and certifies no sparsity.";
+/// The last digit to which M* is printed.
+const LAST_DIGIT: f64 = 1e-4;
 
 /// All that is known of one matrix.
 pub(super) struct Score {
     pub(super) name: String,
     pub(super) rows: usize,
     pub(super) cols: usize,
+    pub(super) field: Field,
+    /// The numerical rank, or without `conditioning` an upper bound on it.
     pub(super) rank: usize,
-    pub(super) solver: Solver,
+    /// Only a dense matrix is factored.
+    pub(super) conditioning: Option<Conditioning>,
+    pub(super) noise_ratio: f64,
+    pub(super) solver: &'static str,
     pub(super) estimate: Estimate,
     /// Whether the directions came from a file, and not from the seed.
     pub(super) given_directions: bool,
-    /// The M* of a Gaussian matrix of the same rank and width.
-    pub(super) gaussian_mstar: f64,
-    /// The number of rows at which a Gaussian matrix has the same M*.
-    pub(super) equivalent_rows: f64,
-    pub(super) coherence: f64,
+    /// Weights have no yardstick.
+    pub(super) gaussian: Option<Gaussian>,
+    /// A product that is never formed has none.
+    pub(super) coherence: Option<f64>,
+    pub(super) noise_check: Option<NoiseCheck>,
     pub(super) measured: Option<Measured>,
+    /// The JSON keys that name the basis and the weights.
+    pub(super) model: Map<String, Value>,
 }
 
-/// Recovery, measured on random sparse signals.
-pub(super) struct Measured {
-    pub(super) trials: usize,
-    /// The largest sparsity at which every trial was recovered.
-    pub(super) always: usize,
-    /// The largest sparsity at which half of the trials were recovered.
-    pub(super) half: usize,
-    /// How many trials had a solve that ended without a proved optimum.
-    pub(super) unconverged: usize,
-}
-
-/// The report on one matrix, or the ranking of several.
-pub(super) fn report(scores: Vec<Score>) -> Result<Report> {
-    let mut report = match &scores[..] {
-        [score] => Report {
-            json: score.json(),
-            lines: score.lines(),
-        },
-        _ => ranking(scores)?,
-    };
-    report.lines.push(MEANING.into());
-    Ok(report)
-}
-
-/// Lists the matrices from best to worst, and tests each against the one before it.
-fn ranking(mut scores: Vec<Score>) -> Result<Report> {
-    scores.sort_by(|a, b| a.estimate.mean.total_cmp(&b.estimate.mean));
-    if scores.iter().any(|score| score.cols != scores[0].cols) {
-        note(
-            "the matrices differ in width, so they measure different signals; \
-             compare their worth in Gaussian rows too",
-        );
-    }
-
-    let mut entries = Vec::new();
-    let mut lines = Vec::new();
-    for (index, score) in scores.iter().enumerate() {
-        let place = index + 1;
-        let mut entry = score.json();
-        lines.push(format!("{place}. {}", score.heading()));
-        lines.extend(score.details());
-
-        // Only matrices of one width share their directions.
-        if let Some(ahead) = scores[..index].last()
-            && ahead.cols == score.cols
-        {
-            let difference = score.estimate.minus(&ahead.estimate)?;
-            entry["behind_previous"] = difference_json(&difference);
-            lines.push(difference_line(&difference, place - 1));
-        }
-        entries.push(entry);
-    }
-    Ok(Report {
-        json: json!({ "ranking": entries }),
-        lines,
-    })
-}
-
-fn difference_json(difference: &Difference) -> Value {
-    json!({
-        "difference": difference.mean,
-        "std_error": difference.std_error,
-        "significant": difference.significant,
-        "lower": difference.lower,
-        "upper": difference.upper,
-    })
-}
-
-fn difference_line(difference: &Difference, place_ahead: usize) -> String {
-    let verdict = if difference.significant {
-        "a clear difference"
-    } else {
-        "too close to call"
-    };
-    format!(
-        "  Behind     number {place_ahead} by {:.4} ± {:.4} on the same directions: {verdict}",
-        difference.mean, difference.std_error
-    )
+/// The comparison with Gaussian matrices of the same width, field and noise ratio.
+#[derive(Clone, Copy)]
+pub(super) struct Gaussian {
+    /// The M* of one with the same rank, or with noise the same number of rows.
+    pub(super) mstar: f64,
+    /// The number of rows at which one has the same M*, unless that is out of reach.
+    pub(super) equivalent_rows: Option<f64>,
 }
 
 impl Score {
-    fn json(&self) -> Value {
+    pub(super) fn report(&self) -> Report {
+        let mut lines = vec![self.heading()];
+        lines.extend(self.details());
+        Report {
+            json: self.json(),
+            lines,
+        }
+    }
+
+    pub(super) fn json(&self) -> Value {
         let estimate = &self.estimate;
         let mut json = json!({
             "file": self.name,
@@ -120,15 +66,31 @@ impl Score {
             "std_error": estimate.std_error,
             "confidence_interval": estimate.confidence_interval(),
             "samples": estimate.samples(),
-            "solver": self.solver_name(),
+            "solver": self.solver,
             "lower": estimate.lower,
             "upper": estimate.upper,
             "unconverged": estimate.unconverged(),
-            "gaussian_mstar": self.gaussian_mstar,
-            "equivalent_rows": self.equivalent_rows,
+            "gaussian_mstar": self.gaussian.map(|gaussian| gaussian.mstar),
+            "equivalent_rows": self.gaussian.and_then(|gaussian| gaussian.equivalent_rows),
             "coherence": self.coherence,
-            "certified_sparsity": self.certified_sparsity(),
+            "certified_sparsity": self.coherence.map(|value| certified_sparsity(value, self.cols)),
+            "noise_ratio": self.noise_ratio,
+            "complex": self.field == Field::Complex,
+            "rank_is_bound": self.conditioning.is_none(),
+            "rank_is_close": self.close_conditioning().is_some(),
+            "condition_number": self.conditioning.map(|conditioning| conditioning.condition_number),
         });
+        for (key, value) in &self.model {
+            json[key] = value.clone();
+        }
+        if let Some(check) = &self.noise_check {
+            json["noise_check"] = json!({
+                "noise_ratio": NoiseCheck::RATIO,
+                "mstar": check.estimate.mean,
+                "std_error": check.estimate.std_error,
+                "fragile": check.loss.is_some(),
+            });
+        }
         if self.given_directions {
             json["values"] = estimate.widths.iter().map(|width| width.value()).collect();
         }
@@ -138,29 +100,32 @@ impl Score {
         json
     }
 
-    fn lines(&self) -> Vec<String> {
-        let mut lines = vec![self.heading()];
-        lines.extend(self.details());
-        lines
-    }
-
-    fn heading(&self) -> String {
-        format!(
-            "{}: {}×{}, rank {}",
-            self.name, self.rows, self.cols, self.rank
-        )
-    }
-
-    fn details(&self) -> Vec<String> {
-        let mut lines = vec![
-            self.mstar_line(),
-            self.yardstick_line(),
-            self.certified_line(),
-        ];
-        if let Some(measured) = &self.measured {
-            lines.push(measured.line());
+    pub(super) fn heading(&self) -> String {
+        let mut heading = format!("{}: {}×{}", self.name, self.rows, self.cols);
+        if self.field == Field::Complex {
+            heading += ", complex";
         }
-        lines
+        heading += &match self.conditioning {
+            Some(_) => format!(", rank {}", self.rank),
+            None => format!(", sparse, rank at most {} (not computed)", self.rank),
+        };
+        if self.has_noise() {
+            heading += &format!(", noise ratio {}", self.noise_ratio);
+        }
+        heading
+    }
+
+    pub(super) fn details(&self) -> Vec<String> {
+        let lines = [
+            Some(self.mstar_line()),
+            self.bounds_line(),
+            self.rank_line(),
+            self.yardstick_line(),
+            self.noise_line(),
+            self.certified_line(),
+            self.measured.as_ref().map(Measured::line),
+        ];
+        lines.into_iter().flatten().collect()
     }
 
     fn mstar_line(&self) -> String {
@@ -176,71 +141,125 @@ impl Score {
             estimate.mean,
             estimate.std_error,
             counted(estimate.samples(), noun),
-            self.solver_name()
+            self.solver
         )
     }
 
-    fn yardstick_line(&self) -> String {
-        format!(
-            "  Yardstick  a Gaussian matrix of this rank has {:.3}; \
-             this one is worth about {:.0} Gaussian rows",
-            self.gaussian_mstar, self.equivalent_rows
-        )
-    }
-
-    fn certified_line(&self) -> String {
-        format!(
-            "  Certified  coherence {:.3} guarantees {}, and only once the columns are normalised",
-            self.coherence,
-            counted(self.certified_sparsity(), "nonzero")
-        )
-    }
-
-    fn certified_sparsity(&self) -> usize {
-        certified_sparsity(self.coherence, self.cols)
-    }
-
-    fn solver_name(&self) -> &'static str {
-        match self.solver {
-            Solver::Simplex => "simplex",
-            Solver::Projection(_) => "projection",
-            Solver::Scs(_) => "scs",
-            // A section's solver is never `Auto`, and OSQP has a variant only in some builds.
-            _ => "osqp",
-        }
-    }
-}
-
-impl Measured {
-    /// The reason to doubt the thresholds, if there is one.
-    pub(super) fn warning(&self) -> Option<String> {
-        if self.unconverged == 0 {
+    /// The solver's bounds, if they leave more open than sampling does, and it shows in print.
+    fn bounds_line(&self) -> Option<String> {
+        let estimate = &self.estimate;
+        let open = f64::max(
+            estimate.mean - estimate.lower,
+            estimate.upper - estimate.mean,
+        );
+        if open <= estimate.std_error.max(0.5 * LAST_DIGIT) {
             return None;
         }
+        // Rounded outwards, they stay bounds.
+        let lower = (estimate.lower / LAST_DIGIT).floor() * LAST_DIGIT;
+        let upper = (estimate.upper / LAST_DIGIT).ceil() * LAST_DIGIT;
         Some(format!(
-            "in {} of {} a solve could not be proved optimal and counted as a failure, \
-             so the measured recovery may be too low",
-            self.unconverged,
-            counted(self.trials, "trial")
+            "  Bounds     exact solves on these directions would give from {lower:.4} to {upper:.4}"
         ))
     }
 
-    fn json(&self) -> Value {
-        json!({
-            "trials": self.trials,
-            "always": self.always,
-            "half": self.half,
-            "unconverged": self.unconverged,
+    fn rank_line(&self) -> Option<String> {
+        // M* with noise rests on no decision about the rank.
+        let conditioning = self.close_conditioning().filter(|_| !self.has_noise())?;
+        let rank = self.rank;
+        let number = conditioning.condition_number;
+        Some(if conditioning.is_rank_in_doubt() {
+            format!(
+                "  Rank       {rank} is a close call: the rows left out may not be dependent, which \
+                 would lower M*; the rest have a condition number of {number:.1e}"
+            )
+        } else {
+            format!(
+                "  Rank       {rank} is a close call, at a condition number of {number:.1e}: \
+                 M* rests on the last digits of the entries"
+            )
         })
     }
 
-    fn line(&self) -> String {
-        format!(
-            "  Measured   all {} random signals recovered up to {}, and half of them up to {}",
-            self.trials,
-            counted(self.always, "nonzero"),
-            self.half
-        )
+    fn yardstick_line(&self) -> Option<String> {
+        let gaussian = self.gaussian?;
+        let likeness = if self.has_noise() || self.conditioning.is_none() {
+            "shape"
+        } else {
+            "rank"
+        };
+        let worth = match gaussian.equivalent_rows {
+            Some(rows) => format!("is worth about {rows:.0} Gaussian rows"),
+            None => "is about as good as a matrix can be at this noise".into(),
+        };
+        Some(format!(
+            "  Yardstick  a Gaussian matrix of this {likeness} has {:.3}; this one {worth}",
+            gaussian.mstar
+        ))
+    }
+
+    fn noise_line(&self) -> Option<String> {
+        let loss = self.noise_check.as_ref()?.loss?;
+        Some(format!(
+            "  Noise      changes the verdict: with --noise-ratio {} its worth falls \
+             from about {:.0} Gaussian rows to about {:.0}",
+            NoiseCheck::RATIO,
+            loss.plain_rows,
+            loss.noisy_rows
+        ))
+    }
+
+    fn certified_line(&self) -> Option<String> {
+        let coherence = self.coherence?;
+        let mut sparsity = counted(certified_sparsity(coherence, self.cols), "nonzero");
+        let has_weights = self.gaussian.is_none();
+        match (self.has_noise(), has_weights) {
+            (true, true) => sparsity += " without noise or weights",
+            (true, false) => sparsity += " without noise",
+            (false, true) => sparsity += " without weights",
+            (false, false) => {}
+        }
+        Some(format!(
+            "  Certified  coherence {coherence:.3} guarantees {sparsity}, \
+             and only once the columns are normalised"
+        ))
+    }
+
+    fn has_noise(&self) -> bool {
+        self.noise_ratio > 0.0
+    }
+
+    fn close_conditioning(&self) -> Option<Conditioning> {
+        self.conditioning
+            .filter(|conditioning| conditioning.is_close)
+    }
+}
+
+#[cfg(test)]
+impl Score {
+    /// A 4×8 matrix of rank 3 whose samples have these exact widths.
+    pub(super) fn with_widths(name: &str, widths: [f64; 3]) -> Self {
+        let bounds = widths.map(|width| [width, width]);
+        Self {
+            name: name.into(),
+            rows: 4,
+            cols: 8,
+            field: Field::Real,
+            rank: 3,
+            conditioning: Conditioning::of(faer::Mat::identity(3, 8).as_ref()).ok(),
+            noise_ratio: 0.0,
+            solver: "simplex",
+            estimate: crate::commands::testing::estimate_of(&bounds, lp_cheb::Status::Optimal),
+            given_directions: false,
+            gaussian: Some(Gaussian {
+                mstar: 1.25,
+                equivalent_rows: Some(2.2),
+            }),
+            coherence: Some(0.25),
+            noise_check: None,
+            measured: None,
+            model: Map::new(),
+        }
     }
 }
 
@@ -249,66 +268,23 @@ mod tests {
     use lp_cheb::Status;
 
     use super::*;
-    use crate::commands::testing::{estimate_of, hide_notes};
-
-    /// A 4×8 matrix whose samples have these exact widths.
-    fn score(name: &str, widths: [f64; 3]) -> Score {
-        Score {
-            name: name.into(),
-            rows: 4,
-            cols: 8,
-            rank: 3,
-            solver: Solver::Simplex,
-            estimate: estimate_of(&widths.map(|width| [width, width]), Status::Optimal),
-            given_directions: false,
-            gaussian_mstar: 1.25,
-            equivalent_rows: 2.2,
-            coherence: 0.25,
-            measured: None,
-        }
-    }
+    use crate::commands::testing::estimate_of;
 
     #[test]
     fn one_matrix_gets_a_line_for_each_measure() {
-        let mut score = score("a.npy", [1.0, 2.0, 3.0]);
-        score.measured = Some(Measured {
-            trials: 10,
-            always: 1,
-            half: 2,
-            unconverged: 0,
-        });
-        let report = report(vec![score]).unwrap();
+        let lines = Score::with_widths("a.npy", [1.0, 2.0, 3.0]).report().lines;
 
-        assert_eq!(report.lines.len(), 6);
-        assert_eq!(report.lines[0], "a.npy: 4×8, rank 3");
-        assert!(report.lines[1].starts_with("  M*         2.0000 ± 0.5774 (95%: -0.48"));
-        assert!(report.lines[1].ends_with("; 3 samples, simplex)"));
-        assert!(report.lines[2].ends_with("has 1.250; this one is worth about 2 Gaussian rows"));
-        assert!(report.lines[3].contains("coherence 0.250 guarantees 2 nonzeros"));
-        assert!(report.lines[4].ends_with("up to 1 nonzero, and half of them up to 2"));
-        assert_eq!(report.lines[5], MEANING);
-        assert_eq!(report.json["threshold"]["half"], 2);
-    }
-
-    #[test]
-    fn only_unconverged_trials_cast_doubt_on_measured_recovery() {
-        let measured = |unconverged| Measured {
-            trials: 10,
-            always: 1,
-            half: 2,
-            unconverged,
-        };
-        assert_eq!(measured(0).warning(), None);
-        assert_eq!(measured(0).json()["unconverged"], 0);
-
-        let warning = measured(3).warning().unwrap();
-        assert!(warning.starts_with("in 3 of 10 trials"), "{warning}");
-        assert_eq!(measured(3).json()["unconverged"], 3);
+        assert_eq!(lines.len(), 4);
+        assert_eq!(lines[0], "a.npy: 4×8, rank 3");
+        assert!(lines[1].starts_with("  M*         2.0000 ± 0.5774 (95%: -0.48"));
+        assert!(lines[1].ends_with("; 3 samples, simplex)"));
+        assert!(lines[2].ends_with("has 1.250; this one is worth about 2 Gaussian rows"));
+        assert!(lines[3].contains("coherence 0.250 guarantees 2 nonzeros"));
     }
 
     #[test]
     fn only_given_directions_have_their_widths_listed() {
-        let mut score = score("a.npy", [1.0, 3.0, 2.0]);
+        let mut score = Score::with_widths("a.npy", [1.0, 3.0, 2.0]);
         assert_eq!(score.json().get("values"), None);
 
         score.given_directions = true;
@@ -317,57 +293,22 @@ mod tests {
     }
 
     #[test]
-    fn each_matrix_is_tested_against_the_one_before_it() {
-        // The samples spread far more than the means differ, so only pairing shows a difference.
-        let scores = vec![
-            score("third", [0.5, 6.5, 9.5]),
-            score("first", [1.0, 5.0, 9.0]),
-            score("second", [1.25, 5.25, 9.25]),
-        ];
-        let report = report(scores).unwrap();
+    fn bounds_are_printed_once_they_exceed_the_sampling_error_and_are_rounded_outwards() {
+        let mut score = Score::with_widths("a.npy", [0.0; 3]);
+        // Midpoints of 1 and 2 have a standard error of 0.5.
+        let estimate = |half: f64| {
+            let bounds = [[1.0 - half, 1.0 + half], [2.0 - half, 2.0 + half]];
+            estimate_of(&bounds, Status::Optimal)
+        };
+        score.estimate = estimate(0.49);
+        assert_eq!(score.bounds_line(), None);
 
-        let ranking = report.json["ranking"].as_array().unwrap();
-        let files: Vec<&Value> = ranking.iter().map(|entry| &entry["file"]).collect();
-        assert_eq!(files, ["first", "second", "third"]);
-        assert_eq!(ranking[0].get("behind_previous"), None);
-        assert_eq!(ranking[1]["behind_previous"]["significant"], true);
-        assert_eq!(ranking[2]["behind_previous"]["significant"], false);
-
-        let text = report.lines.join("\n");
-        assert!(text.contains("2. second: 4×8"), "{text}");
-        assert!(text.contains("number 1 by 0.2500 ± 0.0000 on the same directions: a clear"));
-        assert!(text.contains("number 2 by 0.2500 ± 0.5774 on the same directions: too close"));
-    }
-
-    #[test]
-    fn a_difference_within_the_solvers_bounds_is_too_close_to_call() {
-        let exact = score("exact", [1.0, 2.0, 3.0]);
-        let mut bracketed = score("bracketed", [0.0; 3]);
-        // Every midpoint is 0.25 above the exact width, so the differences have no spread.
-        let bounds = [[0.75, 1.75], [1.75, 2.75], [2.75, 3.75]];
-        bracketed.estimate = estimate_of(&bounds, Status::Optimal);
-        let report = report(vec![exact, bracketed]).unwrap();
-
-        let expected = json!({
-            "difference": 0.25,
-            "std_error": 0.0,
-            "significant": false,
-            "lower": -0.25,
-            "upper": 0.75,
-        });
-        assert_eq!(report.json["ranking"][1]["behind_previous"], expected);
-        assert!(report.lines.join("\n").contains("too close to call"));
-    }
-
-    #[test]
-    fn matrices_of_different_widths_are_ranked_but_not_tested() {
-        hide_notes();
-        let mut wide = score("wide", [2.0, 3.0, 4.0]);
-        wide.cols = 16;
-        let json = report(vec![wide, score("narrow", [1.0, 2.0, 3.0])])
-            .unwrap()
-            .json;
-        assert_eq!(json["ranking"][1]["file"], "wide");
-        assert_eq!(json["ranking"][1].get("behind_previous"), None);
+        score.estimate = estimate(0.510_01);
+        assert!(
+            score
+                .bounds_line()
+                .unwrap()
+                .ends_with("from 0.9899 to 2.0101")
+        );
     }
 }

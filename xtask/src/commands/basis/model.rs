@@ -1,0 +1,172 @@
+//! The basis and the weights that the user gave, and whether they fit a matrix.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use mri_sampling::{Basis, Wavelet};
+use serde_json::{Map, Value, json};
+
+use super::system::System;
+use crate::console::note;
+use crate::files::SensingMatrix;
+
+/// A signal whose length is the square of this side, or of a longer one, may well be a picture.
+const MIN_PICTURE_SIDE: usize = 8;
+
+/// In what way the signals are sparse.
+pub(crate) struct SignalModel {
+    pub(super) basis: BasisSource,
+    pub(super) shape: Option<(usize, usize)>,
+    pub(super) weights: WeightSource,
+}
+
+pub(super) enum BasisSource {
+    Identity,
+    Named(BasisName),
+    /// One atom a column.
+    File {
+        path: PathBuf,
+        matrix: SensingMatrix,
+    },
+}
+
+pub(super) enum WeightSource {
+    Equal,
+    /// The S of `--weighting`, which comes only with a named basis.
+    Exponent(f64),
+    File {
+        path: PathBuf,
+        values: Vec<f64>,
+    },
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum BasisName {
+    Dct,
+    Haar,
+    Db4,
+}
+
+impl BasisName {
+    pub(super) fn parse(text: &str) -> Option<Self> {
+        let mut names = [Self::Dct, Self::Haar, Self::Db4].into_iter();
+        names.find(|name| name.as_str().eq_ignore_ascii_case(text))
+    }
+
+    fn as_str(self) -> &'static str {
+        match self {
+            Self::Dct => "dct",
+            Self::Haar => "haar",
+            Self::Db4 => "db4",
+        }
+    }
+
+    fn plan(self, height: usize, width: usize) -> Result<Basis, mri_sampling::Error> {
+        match self {
+            Self::Dct => Basis::dct(height, width),
+            Self::Haar => Basis::wavelet(Wavelet::Haar, height, width),
+            Self::Db4 => Basis::wavelet(Wavelet::Db4, height, width),
+        }
+    }
+}
+
+impl SignalModel {
+    /// The options as keys of a report. One that was not given is null.
+    pub(crate) fn json(&self) -> Map<String, Value> {
+        let basis = match &self.basis {
+            BasisSource::Identity => Value::Null,
+            BasisSource::Named(name) => json!(name.as_str()),
+            BasisSource::File { path, .. } => json!(path.to_string_lossy()),
+        };
+        let (weights, weighting) = match &self.weights {
+            WeightSource::Equal => (None, None),
+            WeightSource::Exponent(exponent) => (None, Some(exponent)),
+            WeightSource::File { path, .. } => (Some(path.to_string_lossy()), None),
+        };
+        Map::from_iter([
+            ("basis".into(), basis),
+            ("shape".into(), json!(self.shape)),
+            ("weights".into(), json!(weights)),
+            ("weighting".into(), json!(weighting)),
+        ])
+    }
+
+    /// What the solvers see of `matrix`, which came from `path`.
+    pub(crate) fn system(&self, matrix: SensingMatrix, path: &Path) -> Result<System<'_>> {
+        let (_, samples) = matrix.shape();
+        self.check_sizes(samples, path)?;
+        let weights = match &self.weights {
+            WeightSource::File { values, .. } => Some(values.clone()),
+            WeightSource::Equal | WeightSource::Exponent(_) => None,
+        };
+        match &self.basis {
+            BasisSource::Identity => Ok(System::plain(matrix, weights)),
+            BasisSource::Named(name) => {
+                let (height, width) = self.shape.unwrap_or_else(|| shape_of_signal(samples));
+                let basis = name.plan(height, width)?;
+                let weights = match self.weights {
+                    WeightSource::Exponent(exponent) => {
+                        Some(basis.weights(exponent).context("--weighting")?)
+                    }
+                    _ => weights,
+                };
+                System::with_named_basis(matrix, basis, weights)
+            }
+            BasisSource::File {
+                path: basis_path,
+                matrix: basis,
+            } => System::with_dictionary(matrix, basis, weights)
+                .with_context(|| format!("{} times {}", path.display(), basis_path.display())),
+        }
+    }
+
+    /// Refuses options that do not fit the matrix in `matrix_path`, which has `samples` columns.
+    fn check_sizes(&self, samples: usize, matrix_path: &Path) -> Result<()> {
+        let matrix_name = matrix_path.display();
+        if let Some((height, width)) = self.shape {
+            let pixels = height.saturating_mul(width);
+            ensure!(
+                pixels == samples,
+                "--shape {height}x{width} has {pixels} pixels, but {matrix_name} has {samples} \
+                 columns; there must be one column for each pixel"
+            );
+        }
+
+        let mut coefficients = samples;
+        let mut owner = matrix_path;
+        if let BasisSource::File { path, matrix } = &self.basis {
+            let (rows, atoms) = matrix.shape();
+            ensure!(
+                rows == samples,
+                "--basis {} is {rows}×{atoms}, but {matrix_name} has {samples} columns; \
+                 put one atom of {samples} entries in each column",
+                path.display()
+            );
+            coefficients = atoms;
+            owner = path;
+        }
+
+        if let WeightSource::File { path, values } = &self.weights {
+            ensure!(
+                values.len() == coefficients,
+                "--weights {} has {} weights, but {} has {coefficients} columns; \
+                 give one weight for each",
+                path.display(),
+                values.len(),
+                owner.display()
+            );
+        }
+        Ok(())
+    }
+}
+
+/// The shape when `--shape` is not given: one row. The user is told if a picture is likely.
+fn shape_of_signal(samples: usize) -> (usize, usize) {
+    let side = samples.isqrt();
+    if side >= MIN_PICTURE_SIDE && side * side == samples {
+        note(format_args!(
+            "the basis is for a signal of {samples} samples; for a picture add --shape {side}x{side}"
+        ));
+    }
+    (1, samples)
+}
