@@ -3,15 +3,16 @@
 
 use std::path::{Path, PathBuf};
 
+use num_complex::Complex64;
+
 use crate::array::{Array, Element};
 use crate::encoding::decode_text;
 use crate::error::Error;
 use crate::file::{extension, read_bytes};
-use crate::numbers::{ByteOrder, Kind, NumberType};
-use crate::shape::{checked_len, to_column_major};
+use crate::numbers::{EntryType, SINGLE, to_single};
+use crate::shape::{checked_len, saturating_len, to_column_major};
 
-const PART: NumberType = NumberType::new(Kind::Float, 4, ByteOrder::Little);
-const ENTRY_BYTES: usize = 2 * PART.size;
+pub(crate) const ENTRY: EntryType = EntryType::new(SINGLE, true);
 /// A header is a few lines, so a longer file is something else.
 const MAX_HEADER_BYTES: u64 = 1 << 20;
 
@@ -47,21 +48,32 @@ pub(crate) fn read(data: &[u8], header_path: &Path) -> Result<Array, Error> {
     decode(data, &decode_text(&header))
 }
 
-pub(crate) fn decode(data: &[u8], header: &str) -> Result<Array, Error> {
-    let mut shape = parse_dimensions(header)?;
-    let len = checked_len(&shape)?;
+/// The shape in the header of a `.cfl` file of `data_bytes` bytes, however large it is.
+pub(crate) fn read_shape(header_path: &Path, data_bytes: u64) -> Result<Vec<usize>, Error> {
+    let header = read_bytes(header_path, MAX_HEADER_BYTES)?;
+    fitted(parse_dimensions(&decode_text(&header))?, data_bytes)
+}
+
+/// `shape` without its unused axes, if the data has that size.
+fn fitted(mut shape: Vec<usize>, data_bytes: u64) -> Result<Vec<usize>, Error> {
+    let needed = saturating_len(&shape).saturating_mul(ENTRY.bytes());
+    if data_bytes != needed as u64 {
+        return Err(Error::malformed(format!(
+            "its .hdr file calls for {needed} bytes, and {data_bytes} are there"
+        )));
+    }
     // BART lists all of its 16 axes, used or not.
     while shape.len() > 2 && shape.last() == Some(&1) {
         shape.pop();
     }
-    if data.len() != ENTRY_BYTES * len {
-        return Err(Error::malformed(format!(
-            "its .hdr file calls for {} bytes, and {} are there",
-            ENTRY_BYTES * len,
-            data.len()
-        )));
-    }
-    let (real, imaginary) = PART.decode_entries(data, len, true)?;
+    Ok(shape)
+}
+
+pub(crate) fn decode(data: &[u8], header: &str) -> Result<Array, Error> {
+    let shape = parse_dimensions(header)?;
+    let len = checked_len(&shape)?;
+    let shape = fitted(shape, data.len() as u64)?;
+    let (real, imaginary) = SINGLE.decode_entries(data, len, true)?;
     Ok(Array::from_column_major(
         shape,
         real,
@@ -91,9 +103,9 @@ fn parse_dimensions(header: &str) -> Result<Vec<usize>, Error> {
     }
 }
 
-pub(crate) fn encode_header(array: &Array) -> String {
+pub(crate) fn encode_header(shape: &[usize]) -> String {
     // The format has no way to say that there are no axes.
-    let shape = match array.shape() {
+    let shape = match shape {
         [] => &[1],
         shape => shape,
     };
@@ -102,16 +114,14 @@ pub(crate) fn encode_header(array: &Array) -> String {
 }
 
 pub(crate) fn encode_data(array: &Array) -> Result<Vec<u8>, Error> {
-    let values = to_column_major(array.to_complex(), array.shape());
-    let mut data = Vec::with_capacity(ENTRY_BYTES * values.len());
+    encode_values(&to_column_major(array.to_complex(), array.shape()))
+}
+
+pub(crate) fn encode_values(values: &[Complex64]) -> Result<Vec<u8>, Error> {
+    let mut data = Vec::with_capacity(ENTRY.bytes() * values.len());
     for value in values {
-        if !(value.l1_norm() as f32).is_finite() {
-            return Err(Error::unsupported(
-                "the values are too large for single precision; write .npy",
-            ));
-        }
-        data.extend((value.re as f32).to_le_bytes());
-        data.extend((value.im as f32).to_le_bytes());
+        data.extend(to_single(value.re)?);
+        data.extend(to_single(value.im)?);
     }
     Ok(data)
 }
@@ -162,13 +172,13 @@ mod tests {
     fn a_real_matrix_is_written_by_columns_with_zero_imaginary_parts() {
         let array = Array::new(vec![2, 2], vec![1.0, 3.0, 2.0, 4.0], Element::F64).unwrap();
         assert_eq!(encode_data(&array).unwrap(), four_entries());
-        assert_eq!(encode_header(&array), "# Dimensions\n2 2 \n");
+        assert_eq!(encode_header(array.shape()), "# Dimensions\n2 2 \n");
     }
 
     #[test]
     fn a_scalar_is_written_with_one_axis_unless_it_overflows() {
         let scalar = |value| Array::new(Vec::new(), vec![value], Element::F64).unwrap();
-        assert_eq!(encode_header(&scalar(1.0)), "# Dimensions\n1 \n");
+        assert_eq!(encode_header(&[]), "# Dimensions\n1 \n");
         let error = encode_data(&scalar(1e60)).unwrap_err();
         assert!(error.to_string().contains("single precision"));
     }

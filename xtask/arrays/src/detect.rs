@@ -9,9 +9,7 @@ use crate::note::Note;
 use crate::options::ReadOptions;
 use crate::reading::Reading;
 use crate::stored::{NamedArray, Stored};
-use crate::{cfl, market, mat4, mat5, nifti, npy, npz, text};
-
-const HDF5_MAGIC: &[u8] = b"\x89HDF";
+use crate::{cfl, hdf5, market, mat4, mat5, nifti, npy, npz, text};
 
 /// `cfl_header` is where BART's header belongs, if the file is named `.cfl`.
 pub(crate) fn decode(
@@ -64,13 +62,11 @@ impl Reader<'_> {
         if npz::is_zip(bytes) {
             return self.decode_archive(bytes);
         }
+        if hdf5::is_hdf5(bytes) {
+            return Ok(self.keep_name(hdf5::decode(bytes, options)?));
+        }
         if mat5::has_header(bytes) {
             return Ok(self.keep_name(mat5::decode(bytes, options)?));
-        }
-        if bytes.starts_with(HDF5_MAGIC) {
-            return Err(Error::unsupported(
-                "HDF5 is not read; save the array as .npy, or in MATLAB with save(file, '-v7')",
-            ));
         }
         if gzip::is_gzip(bytes) {
             return self.decode_packed(bytes);

@@ -1,8 +1,8 @@
 //! Why a file or an array is refused.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use crate::note::Note;
+use crate::note::{Note, shown};
 
 /// An error of another crate.
 pub type BoxedError = Box<dyn std::error::Error + Send + Sync>;
@@ -85,7 +85,7 @@ pub enum Error {
     },
     /// The content is binary, and in none of the known formats.
     #[error(
-        "the format is unknown; arrays may be .npy, .npz, .mat, Matrix Market, .cfl, NIfTI or text in UTF-8 or UTF-16"
+        "the format is unknown; arrays may be .npy, .npz, .mat, HDF5, Matrix Market, .cfl, NIfTI or text in UTF-8 or UTF-16"
     )]
     #[non_exhaustive]
     UnknownFormat,
@@ -129,6 +129,32 @@ pub enum Error {
         index: usize,
         /// The number of slices.
         slices: usize,
+    },
+    /// The shape of a scan does not suit its format's rule. [`axes`](crate::ReadOptions::axes) says
+    /// what each axis is.
+    #[error("the array is {}, which does not look like {rule}", shown(shape))]
+    #[non_exhaustive]
+    AmbiguousAxes {
+        /// The length of each axis.
+        shape: Vec<usize>,
+        /// The axes that the format has as a rule.
+        rule: String,
+    },
+    /// A list of [`Axes`](crate::Axes) is faulty, or does not fit the array.
+    #[error("{problem}")]
+    #[non_exhaustive]
+    InvalidAxes {
+        /// What is wrong.
+        problem: String,
+    },
+    /// A scan has no image of this index.
+    #[error("there is no image {index}: the scan has {images}, counted from 0")]
+    #[non_exhaustive]
+    NoSuchImage {
+        /// The index given.
+        index: usize,
+        /// The number of images.
+        images: usize,
     },
     /// A cell of a table holds text. If it names a column or a row,
     /// [`header`](crate::ReadOptions::header) or [`labels`](crate::ReadOptions::labels) skips it.
@@ -187,6 +213,20 @@ impl Error {
         }
     }
 
+    pub(crate) fn reading(path: &Path) -> impl FnOnce(std::io::Error) -> Self {
+        |source| Self::Read {
+            path: path.to_owned(),
+            source,
+        }
+    }
+
+    pub(crate) fn writing(path: &Path) -> impl FnOnce(std::io::Error) -> Self {
+        |source| Self::Write {
+            path: path.to_owned(),
+            source,
+        }
+    }
+
     pub(crate) fn decoder(error: impl Into<BoxedError>) -> Self {
         Self::Decoder(error.into())
     }
@@ -221,10 +261,4 @@ impl std::error::Error for ReadError {
     fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
         self.cause.source()
     }
-}
-
-/// A shape as "4×9".
-fn shown(shape: &[usize]) -> String {
-    let sides: Vec<String> = shape.iter().map(usize::to_string).collect();
-    sides.join("×")
 }

@@ -10,6 +10,11 @@ use test_support::fuzz;
 use crate::{ReadOptions, cfl, decode, decode_text};
 
 fn fuzz_arrays(fixtures: &[&str], texts: &[&str]) {
+    fuzz_with(fixtures, texts, &[ReadOptions::new()]);
+}
+
+/// Decodes each mutation with each of the `choices`.
+fn fuzz_with(fixtures: &[&str], texts: &[&str], choices: &[ReadOptions]) {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data");
     let mut files = Vec::new();
     for name in fixtures {
@@ -19,14 +24,15 @@ fn fuzz_arrays(fixtures: &[&str], texts: &[&str]) {
         files.push(text.as_bytes().to_vec());
     }
     fuzz(&files, |bytes| {
-        let Ok(reading) = decode(bytes, &ReadOptions::new()) else {
-            return false;
-        };
-        let array = reading.array();
-        let len: usize = array.shape().iter().product();
-        assert_eq!(array.real().len(), len);
-        assert!(array.imaginary().is_none_or(|parts| parts.len() == len));
-        true
+        let mut accepted = false;
+        for reading in choices.iter().flat_map(|options| decode(bytes, options)) {
+            let array = reading.array();
+            let len: usize = array.shape().iter().product();
+            assert_eq!(array.real().len(), len);
+            assert!(array.imaginary().is_none_or(|parts| parts.len() == len));
+            accepted = true;
+        }
+        accepted
     });
 }
 
@@ -87,6 +93,17 @@ fn matlab() {
         "forms/several.mat",
     ];
     fuzz_arrays(&fixtures, &[]);
+}
+
+#[test]
+fn hdf5() {
+    let fixtures = ["hdf5/plain.h5", "hdf5/latest.h5", "hdf5/v73.mat"];
+    let names = ["A", "z", "group/packed", "sparse"];
+    fuzz_with(
+        &fixtures,
+        &[],
+        &names.map(|name| ReadOptions::new().variable(name)),
+    );
 }
 
 #[test]

@@ -1,4 +1,5 @@
-//! One slice of a NIfTI-1 volume, as the standard's header file `nifti1.h` describes the format.
+//! NIfTI-1, of which one slice is read and whole volumes are written, as
+//! the standard's header file `nifti1.h` describes the format.
 //!
 //! The voxels are stored with the first axis running fastest, so a slice of the third axis is one
 //! run of bytes. The first axis becomes the rows, as in nibabel.
@@ -6,17 +7,19 @@
 use std::io::Read;
 
 use ::nifti::{Endianness, NiftiHeader};
+use num_complex::Complex64;
 
 use crate::array::{Array, Element};
 use crate::error::Error;
-use crate::note::Note;
-use crate::numbers::{ByteOrder, Kind, NumberType};
+use crate::note::{Note, shown};
+use crate::numbers::{ByteOrder, Kind, NumberType, to_single};
 use crate::shape::checked_len;
 
 const HEADER_BYTES: usize = 348;
 const NIFTI_2_HEADER_BYTES: usize = 540;
 /// The end of a header whose voxels follow in the same file.
 const SINGLE_FILE_MAGIC: &[u8] = b"n+1\0";
+const FLOAT32: i16 = 16;
 const MAX_AXES: usize = 7;
 /// The voxels follow the header and four bytes that flag extensions. The standard takes a smaller
 /// offset to mean this one.
@@ -129,7 +132,6 @@ impl Voxel {
         const UINT8: i16 = 2;
         const INT16: i16 = 4;
         const INT32: i16 = 8;
-        const FLOAT32: i16 = 16;
         const COMPLEX64: i16 = 32;
         const FLOAT64: i16 = 64;
         const INT8: i16 = 256;
@@ -197,6 +199,62 @@ impl Scaling {
         }
         Some(Self { slope, intercept })
     }
+}
+
+/// All that comes before the voxels of `shape[3]` volumes in single precision.
+///
+/// It states no orientation, and has no text.
+pub(crate) fn encode_header(
+    shape: [usize; 4],
+    voxel_size: Option<[f64; 3]>,
+) -> Result<Vec<u8>, Error> {
+    // The offsets of the fields, by the standard's names.
+    const DIM: usize = 40;
+    const DATATYPE: usize = 70;
+    const BITPIX: usize = 72;
+    const PIXDIM: usize = 76;
+    const VOX_OFFSET: usize = 108;
+    const SCL_SLOPE: usize = 112;
+    const XYZT_UNITS: usize = 123;
+    const MILLIMETRES: u8 = 2;
+
+    let mut dim = [1_i16; MAX_AXES + 1];
+    dim[0] = if shape[3] > 1 { 4 } else { 3 };
+    for (field, side) in dim[1..].iter_mut().zip(shape) {
+        *field = i16::try_from(side).map_err(|_| {
+            Error::unsupported(format!(
+                "the images are {}, but NIfTI holds at most {} a side; write .npy",
+                shown(&shape),
+                i16::MAX
+            ))
+        })?;
+    }
+    let mut pixdim = [1_f32; MAX_AXES + 1];
+    for (field, size) in pixdim[1..].iter_mut().zip(voxel_size.into_iter().flatten()) {
+        *field = size as f32;
+    }
+
+    let mut header = vec![0; MIN_VOXEL_OFFSET as usize];
+    let mut put = |offset: usize, field: &[u8]| {
+        header[offset..][..field.len()].copy_from_slice(field);
+    };
+    put(0, &(HEADER_BYTES as u32).to_le_bytes());
+    put(DIM, dim.map(i16::to_le_bytes).as_flattened());
+    put(DATATYPE, &FLOAT32.to_le_bytes());
+    put(BITPIX, &32_i16.to_le_bytes());
+    put(PIXDIM, pixdim.map(f32::to_le_bytes).as_flattened());
+    put(VOX_OFFSET, &(MIN_VOXEL_OFFSET as f32).to_le_bytes());
+    put(SCL_SLOPE, &1_f32.to_le_bytes());
+    if voxel_size.is_some() {
+        put(XYZT_UNITS, &[MILLIMETRES]);
+    }
+    put(HEADER_BYTES - SINGLE_FILE_MAGIC.len(), SINGLE_FILE_MAGIC);
+    Ok(header)
+}
+
+pub(crate) fn encode_moduli(values: &[Complex64]) -> Result<Vec<u8>, Error> {
+    let voxels: Result<Vec<_>, _> = values.iter().map(|value| to_single(value.norm())).collect();
+    Ok(voxels?.into_flattened())
 }
 
 #[cfg(test)]

@@ -53,6 +53,39 @@ pub enum Note {
     /// The first of several volumes was taken.
     #[non_exhaustive]
     FirstVolume,
+    /// How the axes of a scan were taken. [`axes`](crate::ReadOptions::axes) overrides that.
+    #[non_exhaustive]
+    Axes {
+        /// The length of each axis that has a meaning.
+        shape: Vec<usize>,
+        /// Their names, as "coil, y, x".
+        axes: String,
+    },
+    /// [`axes`](crate::ReadOptions::axes) had no effect, since the file is an MRD scan.
+    #[non_exhaustive]
+    AxesIgnored,
+    /// A fastMRI file's header could not be read, so the image keeps its oversampling.
+    #[non_exhaustive]
+    HeaderIgnored,
+    /// Acquisitions of an MRD scan that are neither k-space of its images nor noise were skipped.
+    #[non_exhaustive]
+    SkippedAcquisitions {
+        /// How many.
+        count: usize,
+    },
+    /// Lines that were acquired more than once were averaged.
+    #[non_exhaustive]
+    Averaged {
+        /// The most acquisitions of one line.
+        most: usize,
+    },
+    /// Slices were put in their order in space, which is not that of their counters.
+    #[non_exhaustive]
+    SortedSlices,
+    /// Calibration lines from a separate scan or another frame fill the gaps of an image, unless
+    /// [`split_calibration`](crate::ScanFile::split_calibration) takes them out.
+    #[non_exhaustive]
+    MergedCalibration,
 }
 
 impl fmt::Display for Note {
@@ -77,6 +110,18 @@ impl fmt::Display for Note {
                 write!(f, "took slice {index} of the volume's {slices}")
             }
             Self::FirstVolume => f.write_str("the file holds several volumes; took the first"),
+            Self::Axes { ref shape, ref axes } => write!(f, "took the axes of {} as {axes}", shown(shape)),
+            Self::AxesIgnored => f.write_str("ignored the axes given, since an MRD file states its own"),
+            Self::HeaderIgnored => f.write_str("could not read ismrmrd_header, so the image is not cropped"),
+            Self::SkippedAcquisitions { count } => {
+                let skipped = counted(count, "acquisition");
+                write!(f, "skipped {skipped} of navigators, corrections or other data")
+            }
+            Self::Averaged { most } => write!(f, "averaged up to {most} acquisitions of each line"),
+            Self::SortedSlices => f.write_str("sorted the slices by their position"),
+            Self::MergedCalibration => f.write_str(
+                "filled in calibration lines from a separate scan or another frame, whose contrast may differ",
+            ),
         }
     }
 }
@@ -85,4 +130,10 @@ impl fmt::Display for Note {
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     let ending = if count == 1 { "" } else { "s" };
     format!("{count} {noun}{ending}")
+}
+
+/// A shape as "4×9".
+pub(crate) fn shown(shape: &[usize]) -> String {
+    let sides: Vec<String> = shape.iter().map(usize::to_string).collect();
+    sides.join("×")
 }

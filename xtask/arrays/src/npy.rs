@@ -4,11 +4,12 @@
 //! and the data. The text is a Python dictionary of the type, the order and the shape.
 
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
+use num_complex::Complex64;
 
 use crate::array::{Array, Element};
 use crate::error::Error;
-use crate::numbers::{ByteOrder, Kind, NumberType};
-use crate::shape::checked_len;
+use crate::numbers::{ByteOrder, EntryType, Kind, NumberType};
+use crate::shape::{MAX_ENTRIES, checked_len, saturating_len};
 
 const MAGIC: &[u8] = b"\x93NUMPY";
 /// Where the text starts in version 1, whose length field has two bytes.
@@ -23,6 +24,7 @@ pub(crate) const MAX_HEADER_BYTES: usize = TEXT_START_V2 + MAX_TEXT_BYTES;
 const DATA_ALIGNMENT: usize = 64;
 /// A plain array's text opens one dictionary and one tuple.
 const MAX_BRACKETS: usize = 2;
+pub(crate) const COMPLEX_DOUBLE: &str = "<c16";
 
 pub(crate) fn is_npy(bytes: &[u8]) -> bool {
     bytes.starts_with(MAGIC)
@@ -47,28 +49,7 @@ pub(crate) fn decode_word(bytes: &[u8]) -> Result<String, Error> {
 
 pub(crate) fn decode_even_if_empty(bytes: &[u8]) -> Result<Array, Error> {
     let header = Header::parse(bytes)?;
-    let DType::Plain(stored) = header.fields.dtype() else {
-        return Err(structured());
-    };
-    let kind = match stored.type_char() {
-        TypeChar::Bool => Kind::Bool,
-        TypeChar::Int => Kind::Signed,
-        TypeChar::Uint => Kind::Unsigned,
-        TypeChar::Float | TypeChar::Complex => Kind::Float,
-        _ => {
-            return Err(Error::unsupported(format!(
-                "the array has type {stored}, which is not numeric; save it with .astype(float)"
-            )));
-        }
-    };
-    let complex = stored.type_char() == TypeChar::Complex;
-    let parts = if complex { 2 } else { 1 };
-    let order = match stored.endianness() {
-        Endianness::Big => ByteOrder::Big,
-        _ => ByteOrder::Little,
-    };
-    let number = NumberType::new(kind, stored.size_field() as usize / parts, order);
-
+    let EntryType { number, complex } = header.entry_type()?;
     let data = &bytes[header.data_start..];
     let (real, imaginary) = number.decode_entries(data, header.entries, complex)?;
     let element = number.element();
@@ -80,15 +61,19 @@ pub(crate) fn decode_even_if_empty(bytes: &[u8]) -> Result<Array, Error> {
 
 pub(crate) struct Header {
     fields: NpyHeader,
-    shape: Vec<usize>,
+    pub(crate) shape: Vec<usize>,
     pub(crate) entries: usize,
-    data_start: usize,
+    pub(crate) data_start: usize,
 }
 
 impl Header {
+    pub(crate) fn parse(bytes: &[u8]) -> Result<Self, Error> {
+        Self::parse_up_to(bytes, MAX_ENTRIES)
+    }
+
     /// Checks the text before `npyz` parses it. That parser takes time exponential in the nesting
     /// of brackets, and multiplies the sides without a check for overflow.
-    pub(crate) fn parse(bytes: &[u8]) -> Result<Self, Error> {
+    pub(crate) fn parse_up_to(bytes: &[u8], limit: usize) -> Result<Self, Error> {
         let (text_start, text) = header_text(bytes)?;
         let brackets = text.iter().filter(|byte| b"{[(".contains(byte)).count();
         if brackets > MAX_BRACKETS {
@@ -97,7 +82,12 @@ impl Header {
         let shape = shape_in(text);
         // The other sides of an empty array must not overflow either.
         let filled_sides: Vec<usize> = shape.iter().copied().filter(|&side| side > 0).collect();
-        checked_len(&filled_sides)?;
+        if saturating_len(&filled_sides) > limit {
+            return Err(Error::ArrayTooLarge {
+                shape: filled_sides,
+                limit,
+            });
+        }
         let entries = shape.iter().product();
 
         // Python 2 wrote long sides as 4L, which the parser does not take.
@@ -116,6 +106,35 @@ impl Header {
             entries,
             data_start,
         })
+    }
+
+    pub(crate) fn is_column_major(&self) -> bool {
+        self.fields.order() == Order::Fortran
+    }
+
+    pub(crate) fn entry_type(&self) -> Result<EntryType, Error> {
+        let DType::Plain(stored) = self.fields.dtype() else {
+            return Err(structured());
+        };
+        let kind = match stored.type_char() {
+            TypeChar::Bool => Kind::Bool,
+            TypeChar::Int => Kind::Signed,
+            TypeChar::Uint => Kind::Unsigned,
+            TypeChar::Float | TypeChar::Complex => Kind::Float,
+            _ => {
+                return Err(Error::unsupported(format!(
+                    "the array has type {stored}, which is not numeric; save it with .astype(float)"
+                )));
+            }
+        };
+        let complex = stored.type_char() == TypeChar::Complex;
+        let parts = if complex { 2 } else { 1 };
+        let order = match stored.endianness() {
+            Endianness::Big => ByteOrder::Big,
+            _ => ByteOrder::Little,
+        };
+        let number = NumberType::new(kind, stored.size_field() as usize / parts, order);
+        Ok(EntryType::new(number, complex))
     }
 }
 
@@ -151,7 +170,16 @@ fn structured() -> Error {
 
 /// A file of version 1, little-endian and in row-major order.
 pub(crate) fn encode(array: &Array) -> Result<Vec<u8>, Error> {
-    let mut file = encode_header(array)?;
+    let stored = match array.element() {
+        _ if array.imaginary().is_some() => COMPLEX_DOUBLE,
+        Element::Bool => "|b1",
+        Element::U8 => "|u1",
+        Element::U16 => "<u2",
+        Element::F32 => "<f4",
+        Element::F64 => "<f8",
+        Element::Index => "<i8",
+    };
+    let mut file = encode_header(stored, array.shape())?;
     if let Some(imaginary) = array.imaginary() {
         for (re, im) in array.real().iter().zip(imaginary) {
             file.extend(re.to_le_bytes());
@@ -172,23 +200,17 @@ pub(crate) fn encode(array: &Array) -> Result<Vec<u8>, Error> {
     Ok(file)
 }
 
-fn encode_header(array: &Array) -> Result<Vec<u8>, Error> {
+pub(crate) fn encode_complex(values: &[Complex64]) -> Vec<u8> {
+    let parts = |value: &Complex64| [value.re.to_le_bytes(), value.im.to_le_bytes()];
+    let entries: Vec<_> = values.iter().map(parts).collect();
+    entries.into_flattened().into_flattened()
+}
+
+/// `stored` is NumPy's name for the type.
+pub(crate) fn encode_header(stored: &str, shape: &[usize]) -> Result<Vec<u8>, Error> {
     const VERSION: [u8; 2] = [1, 0];
 
-    let stored = match array.element() {
-        _ if array.imaginary().is_some() => "<c16",
-        Element::Bool => "|b1",
-        Element::U8 => "|u1",
-        Element::U16 => "<u2",
-        Element::F32 => "<f4",
-        Element::F64 => "<f8",
-        Element::Index => "<i8",
-    };
-    let sides: String = array
-        .shape()
-        .iter()
-        .map(|side| format!("{side}, "))
-        .collect();
+    let sides: String = shape.iter().map(|side| format!("{side}, ")).collect();
     let text = format!("{{'descr': '{stored}', 'fortran_order': False, 'shape': ({sides}), }}");
 
     // Spaces and one line feed fill the text up to the data.
@@ -197,7 +219,7 @@ fn encode_header(array: &Array) -> Result<Vec<u8>, Error> {
     if padded_len > MAX_TEXT_BYTES {
         return Err(Error::unsupported(format!(
             "{} axes are too many for a .npy header",
-            array.shape().len()
+            shape.len()
         )));
     }
     let len_field = (padded_len as u16).to_le_bytes();

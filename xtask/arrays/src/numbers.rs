@@ -1,8 +1,10 @@
 //! Binary numbers, as every array format stores them.
 
+use num_complex::Complex64;
+
 use crate::array::Element;
 use crate::error::Error;
-use crate::shape::zeros;
+use crate::shape::reserved;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Kind {
@@ -29,7 +31,7 @@ impl ByteOrder {
     }
 
     /// Up to eight bytes as an unsigned number.
-    fn bits(self, bytes: &[u8]) -> u64 {
+    pub(crate) fn bits(self, bytes: &[u8]) -> u64 {
         let append = |bits: u64, &byte: &u8| (bits << 8) | u64::from(byte);
         match self {
             Self::Little => bytes.iter().rev().fold(0, append),
@@ -39,13 +41,16 @@ impl ByteOrder {
 }
 
 /// How one real number is stored.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct NumberType {
     pub(crate) kind: Kind,
     /// In bytes.
     pub(crate) size: usize,
     pub(crate) order: ByteOrder,
 }
+
+pub(crate) const SINGLE: NumberType = NumberType::new(Kind::Float, 4, ByteOrder::Little);
+const DOUBLE: NumberType = NumberType::new(Kind::Float, 8, ByteOrder::Little);
 
 impl NumberType {
     pub(crate) const fn new(kind: Kind, size: usize, order: ByteOrder) -> Self {
@@ -62,24 +67,42 @@ impl NumberType {
         }
     }
 
-    /// The first `count` numbers of `bytes`.
-    pub(crate) fn decode(self, bytes: &[u8], count: usize) -> Result<Vec<f64>, Error> {
+    pub(crate) fn check_supported(self) -> Result<(), Error> {
         if !self.is_supported() {
             return Err(Error::unsupported(format!(
                 "numbers of {} bytes are not read; convert them to float64",
                 self.size
             )));
         }
+        Ok(())
+    }
+
+    /// Checks that `count` numbers can be read from `available` bytes.
+    pub(crate) fn check_data(self, available: u64, count: usize) -> Result<(), Error> {
+        self.check_supported()?;
         let needed = count.saturating_mul(self.size);
-        if bytes.len() < needed {
+        if available < needed as u64 {
             return Err(Error::malformed(format!(
-                "the file is cut short: its header calls for {needed} bytes of data, and {} are there",
-                bytes.len()
+                "the file is cut short: its header calls for {needed} bytes of data, and {available} are there"
             )));
         }
-        let mut values = zeros(count)?;
-        for (value, stored) in values.iter_mut().zip(bytes.chunks_exact(self.size)) {
-            *value = self.number(stored);
+        Ok(())
+    }
+
+    /// The first `count` numbers of `bytes`.
+    pub(crate) fn decode(self, bytes: &[u8], count: usize) -> Result<Vec<f64>, Error> {
+        self.check_data(bytes.len() as u64, count)?;
+        let bytes = &bytes[..count * self.size];
+        let mut values = reserved(count)?;
+        // The usual types get loops of their own, which vectorise.
+        match self {
+            SINGLE => values.extend(bytes.as_chunks().0.iter().map(single)),
+            DOUBLE => values.extend(bytes.as_chunks().0.iter().map(double)),
+            _ => values.extend(
+                bytes
+                    .chunks_exact(self.size)
+                    .map(|bytes| self.number(bytes)),
+            ),
         }
         Ok(values)
     }
@@ -107,7 +130,7 @@ impl NumberType {
         }
     }
 
-    fn number(self, bytes: &[u8]) -> f64 {
+    pub(crate) fn number(self, bytes: &[u8]) -> f64 {
         let bits = self.order.bits(bytes);
         match (self.kind, self.size) {
             (Kind::Bool, _) => f64::from(bits != 0),
@@ -118,6 +141,73 @@ impl NumberType {
             (Kind::Float, _) => f64::from_bits(bits),
         }
     }
+}
+
+/// How one entry of an array is stored: a number, or a real part and then an imaginary part.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct EntryType {
+    pub(crate) number: NumberType,
+    pub(crate) complex: bool,
+}
+
+impl EntryType {
+    pub(crate) const fn new(number: NumberType, complex: bool) -> Self {
+        Self { number, complex }
+    }
+
+    pub(crate) const fn parts(self) -> usize {
+        if self.complex { 2 } else { 1 }
+    }
+
+    pub(crate) const fn bytes(self) -> usize {
+        self.parts() * self.number.size
+    }
+
+    /// Appends the entries in `bytes`. The number type must be a supported one.
+    pub(crate) fn append(self, bytes: &[u8], values: &mut Vec<Complex64>) {
+        let number = self.number;
+        match (number, self.complex) {
+            (SINGLE, true) => append_pairs(bytes, single, values),
+            (DOUBLE, true) => append_pairs(bytes, double, values),
+            _ => values.extend(bytes.chunks_exact(self.bytes()).map(|entry| {
+                let (re, im) = entry.split_at(number.size);
+                let im = if self.complex { number.number(im) } else { 0.0 };
+                Complex64::new(number.number(re), im)
+            })),
+        }
+    }
+}
+
+fn append_pairs<const N: usize>(
+    bytes: &[u8],
+    part: impl Fn(&[u8; N]) -> f64,
+    values: &mut Vec<Complex64>,
+) {
+    let (pairs, _) = bytes.as_chunks().0.as_chunks();
+    values.extend(
+        pairs
+            .iter()
+            .map(|[re, im]| Complex64::new(part(re), part(im))),
+    );
+}
+
+fn single(bytes: &[u8; 4]) -> f64 {
+    f32::from_le_bytes(*bytes).into()
+}
+
+fn double(bytes: &[u8; 8]) -> f64 {
+    f64::from_le_bytes(*bytes)
+}
+
+/// `value` as it is written in single precision.
+pub(crate) fn to_single(value: f64) -> Result<[u8; 4], Error> {
+    let rounded = value as f32;
+    if !rounded.is_finite() {
+        return Err(Error::unsupported(
+            "the values are too large for single precision; write .npy",
+        ));
+    }
+    Ok(rounded.to_le_bytes())
 }
 
 /// The two's complement number in the low `size` bytes of `bits`.

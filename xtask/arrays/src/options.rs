@@ -2,6 +2,7 @@
 
 use crate::array::Array;
 use crate::error::{BoxedError, Error};
+use crate::scan::Axes;
 
 /// A caller's reader of further formats. It returns `None` for content that it does not know.
 pub type Decoder = fn(&[u8]) -> Option<Result<Array, BoxedError>>;
@@ -11,10 +12,11 @@ pub type Decoder = fn(&[u8]) -> Option<Result<Array, BoxedError>>;
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct ReadOptions {
-    variable: Option<String>,
+    pub(crate) variable: Option<String>,
     pub(crate) header: Option<bool>,
     pub(crate) labels: Option<bool>,
     pub(crate) slice: Option<usize>,
+    pub(crate) axes: Option<Axes>,
     pub(crate) decoder: Option<Decoder>,
 }
 
@@ -24,7 +26,7 @@ impl ReadOptions {
         Self::default()
     }
 
-    /// The array to take from a `.mat` or `.npz` file. It is needed if the file holds several.
+    /// The array to take from a `.mat`, `.npz` or HDF5 file. It is needed if the file holds several.
     pub fn variable(mut self, name: impl Into<String>) -> Self {
         self.variable = Some(name.into());
         self
@@ -46,6 +48,12 @@ impl ReadOptions {
     /// The slice of a NIfTI volume, from 0 along its third axis. The default is the middle one.
     pub fn slice(mut self, index: usize) -> Self {
         self.slice = Some(index);
+        self
+    }
+
+    /// What each axis of a [`ScanFile`](crate::ScanFile)'s array means, in place of its format's rule.
+    pub fn axes(mut self, axes: Axes) -> Self {
+        self.axes = Some(axes);
         self
     }
 

@@ -45,7 +45,7 @@ pub fn encode(path: impl AsRef<Path>, array: &Array) -> Result<Vec<OutputFile>, 
         bytes,
     }];
     if let Some(path) = cfl::header_path(path) {
-        let bytes = cfl::encode_header(array).into_bytes();
+        let bytes = cfl::encode_header(array.shape()).into_bytes();
         files.push(OutputFile { path, bytes });
     }
     Ok(files)

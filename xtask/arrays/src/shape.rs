@@ -36,24 +36,29 @@ pub(crate) fn squeezed(shape: &[usize]) -> Vec<usize> {
     shape.iter().copied().filter(|&side| side > 1).collect()
 }
 
-/// Zeros, or an error where `vec!` would abort for want of memory.
-pub(crate) fn zeros(len: usize) -> Result<Vec<f64>, Error> {
+/// Room for `len` values, or an error where `Vec::with_capacity` would abort for want of memory.
+pub(crate) fn reserved<T>(len: usize) -> Result<Vec<T>, Error> {
     let mut values = Vec::new();
     if values.try_reserve_exact(len).is_err() {
         return Err(Error::OutOfMemory {
-            bytes: len.saturating_mul(size_of::<f64>()),
+            bytes: len.saturating_mul(size_of::<T>()),
         });
     }
+    Ok(values)
+}
+
+/// Zeros, or an error for want of memory.
+pub(crate) fn zeros(len: usize) -> Result<Vec<f64>, Error> {
+    let mut values = reserved(len)?;
     values.resize(len, 0.0);
     Ok(values)
 }
 
 /// Reorders `values` from the first index running fastest to the last index running fastest.
 pub(crate) fn to_row_major<T: Copy>(values: Vec<T>, shape: &[usize]) -> Vec<T> {
-    let sides = squeezed(shape);
-    (0..values.len())
-        .map(|position| values[column_major_position(position, &sides)])
-        .collect()
+    let stored: Vec<usize> = shape.iter().rev().copied().collect();
+    let order: Vec<usize> = (0..shape.len()).rev().collect();
+    permuted(values, &stored, &order)
 }
 
 /// The inverse of [`to_row_major`].
@@ -62,16 +67,51 @@ pub(crate) fn to_column_major<T: Copy>(values: Vec<T>, shape: &[usize]) -> Vec<T
     to_row_major(values, &reversed)
 }
 
-/// Where column-major order keeps the entry at `row_major_position`.
-fn column_major_position(row_major_position: usize, sides: &[usize]) -> usize {
-    let mut remaining = row_major_position;
-    let mut position = 0;
-    for &side in sides.iter().rev() {
-        let index = remaining % side;
-        remaining /= side;
-        position = position * side + index;
+/// The distance between neighbours along each axis of a row-major array.
+pub(crate) fn strides(shape: &[usize]) -> Vec<usize> {
+    let mut strides = vec![1; shape.len()];
+    for axis in (1..shape.len()).rev() {
+        strides[axis - 1] = strides[axis] * shape[axis];
     }
-    position
+    strides
+}
+
+/// The row-major array whose axis `i` is axis `order[i]` of `values`, like NumPy's `transpose`.
+pub(crate) fn permuted<T: Copy>(values: Vec<T>, shape: &[usize], order: &[usize]) -> Vec<T> {
+    let order: Vec<usize> = order
+        .iter()
+        .copied()
+        .filter(|&axis| shape[axis] > 1)
+        .collect();
+    if values.is_empty() || order.is_sorted() {
+        return values;
+    }
+    let strides = strides(shape);
+    let (sides, steps): (Vec<_>, Vec<_>) = order.iter().map(|&i| (shape[i], strides[i])).unzip();
+    let last = order.len() - 1;
+    let mut result = Vec::with_capacity(values.len());
+    for_each_offset(&sides[..last], &steps[..last], |start| {
+        result.extend((0..sides[last]).map(|index| values[start + index * steps[last]]));
+    });
+    result
+}
+
+/// Visits the sum of index × step over the axes, for all indices in row-major order. No side is 0.
+pub(crate) fn for_each_offset(sides: &[usize], steps: &[usize], mut visit: impl FnMut(usize)) {
+    let mut indices = vec![0; sides.len()];
+    let mut offset = 0;
+    loop {
+        visit(offset);
+        let Some(axis) = (0..sides.len()).rfind(|&axis| indices[axis] + 1 < sides[axis]) else {
+            return;
+        };
+        for later in axis + 1..sides.len() {
+            offset -= indices[later] * steps[later];
+            indices[later] = 0;
+        }
+        indices[axis] += 1;
+        offset += steps[axis];
+    }
 }
 
 #[cfg(test)]

@@ -42,15 +42,13 @@ pub(crate) fn has_header(bytes: &[u8]) -> bool {
     version(bytes).is_some()
 }
 
+pub(crate) fn is_version_7_3(bytes: &[u8]) -> bool {
+    matches!(version(bytes), Some(Version::Hdf5))
+}
+
 pub(crate) fn decode(bytes: &[u8], options: &ReadOptions) -> Result<NamedArray, Error> {
-    let order = match version(bytes) {
-        Some(Version::Level5(order)) => order,
-        Some(Version::Hdf5) => {
-            return Err(Error::unsupported(
-                "this is a MATLAB v7.3 (HDF5) file; save it again with save(file, '-v7')",
-            ));
-        }
-        None => return Err(Error::UnknownFormat),
+    let Some(Version::Level5(order)) = version(bytes) else {
+        return Err(Error::UnknownFormat);
     };
     let mut elements = Elements::new(&bytes[HEADER_BYTES..], order);
     let mut variables = Vec::new();

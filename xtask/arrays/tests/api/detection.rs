@@ -20,11 +20,8 @@ fn forms_that_are_not_read_are_refused_with_their_conversion() {
     let matlab_7_3 = format!("{:<124}\0\u{2}IM", "MATLAB 7.3 MAT-file");
     for (bytes, expected) in [
         (&b""[..], "the file is empty"),
-        (
-            matlab_7_3.as_bytes(),
-            "v7.3 (HDF5) file; save it again with save(file, '-v7')",
-        ),
-        (b"\x89HDF\r\n\x1a\n", "HDF5 is not read"),
+        (matlab_7_3.as_bytes(), "HDF5 file is cut short"),
+        (b"\x89HDF\r\n\x1a\n", "HDF5 file is cut short"),
         (b"\x7fELF\x02\x01\x01", "the format is unknown"),
         (b"PK\x03\x04", "the .npz archive is damaged"),
     ] {

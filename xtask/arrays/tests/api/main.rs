@@ -3,6 +3,9 @@
 mod complex;
 mod detection;
 mod fixtures;
+mod hdf5;
+mod scan_output;
+mod scans;
 mod sparse;
 mod text;
 mod writing;
