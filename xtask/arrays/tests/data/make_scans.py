@@ -1,6 +1,7 @@
 """Writes hdf5/ and scans/ with each format's own tools. Run it in this folder."""
 
 import subprocess
+from collections.abc import Sequence
 from pathlib import Path
 
 import h5py
@@ -10,22 +11,31 @@ import numpy as np
 import scipy.io
 import scipy.sparse
 
+Sides = tuple[int, int, int]
 
-def samples(frames=1, slices=1, coils=1, depth=1, height=6, width=8):
+
+def samples(
+    frames: int = 1, slices: int = 1, coils: int = 1, depth: int = 1, height: int = 6, width: int = 8
+) -> np.ndarray:
     """Each value spells its own indices, as `expected` in the tests does."""
     f, s, c, z, y, x = np.indices((frames, slices, coils, depth, height, width))
     return (1 + x + 10 * y + 100 * z + 1j * (c + 10 * s + 100 * f)).astype(np.complex64)
 
 
-def header(encoded, image=None, centre=(3, 0), trajectory="cartesian", calibration="embedded"):
-    def space(name, sides):
-        matrix = "".join(f"<{a}>{n}</{a}>" for a, n in zip("xyz", sides))
-        field = "".join(f"<{a}>{n * mm}</{a}>" for a, n, mm in zip("xyz", sides, (2, 3, 5)))
+def header(
+    encoded: Sides,
+    image: Sides | None = None,
+    centre: tuple[int, int] = (3, 0),
+    trajectory: str = "cartesian",
+    calibration: str = "embedded",
+) -> str:
+    def space(name: str, sides: Sides) -> str:
+        matrix = "".join(f"<{a}>{n}</{a}>" for a, n in zip("xyz", sides, strict=True))
+        field = "".join(f"<{a}>{n * mm}</{a}>" for a, n, mm in zip("xyz", sides, (2, 3, 5), strict=True))
         return f"<{name}><matrixSize>{matrix}</matrixSize><fieldOfView_mm>{field}</fieldOfView_mm></{name}>"
 
     limits = "".join(
-        f"<kspace_encoding_step_{i}><center>{c}</center></kspace_encoding_step_{i}>"
-        for i, c in enumerate(centre, 1)
+        f"<kspace_encoding_step_{i}><center>{c}</center></kspace_encoding_step_{i}>" for i, c in enumerate(centre, 1)
     )
     return (
         '<?xml version="1.0"?><ismrmrdHeader xmlns="http://www.ismrm.org/ISMRMRD">'
@@ -37,7 +47,9 @@ def header(encoded, image=None, centre=(3, 0), trajectory="cartesian", calibrati
     )
 
 
-def line(data, step=0, flags=(), idx=None, **head):
+def line(
+    data: np.ndarray, step: int = 0, flags: Sequence[int] = (), idx: dict[str, int] | None = None, **head: object
+) -> mrd.Acquisition:
     head = {"center_sample": 4, "sample_time_us": 2, **head}
     acquisition = mrd.Acquisition.from_array(np.ascontiguousarray(data, np.complex64), **head)
     acquisition.idx.kspace_encode_step_1 = step
@@ -48,7 +60,7 @@ def line(data, step=0, flags=(), idx=None, **head):
     return acquisition
 
 
-def write_mrd(name, xml, lines):
+def write_mrd(name: str, xml: str, lines: list[mrd.Acquisition]) -> None:
     Path(f"scans/{name}.h5").unlink(missing_ok=True)
     with mrd.Dataset(f"scans/{name}.h5") as file:
         file.write_xml_header(xml)
@@ -56,7 +68,7 @@ def write_mrd(name, xml, lines):
             file.append_acquisition(acquisition)
 
 
-def arrays():
+def arrays() -> None:
     a = np.load("formats/c_order.npy")
     z = np.load("complex/numpy.npy")
     with h5py.File("hdf5/plain.h5", "w") as file:
@@ -99,11 +111,11 @@ def arrays():
         file["kspace"] = k[:, 0]
 
 
-def bart():
-    def run(*words):
+def bart() -> None:
+    def run(*words: object) -> None:
         subprocess.run(["bart", *map(str, words)], check=True)
 
-    def write(name, terms):
+    def write(name: str, terms: list[tuple[int, int, object]]) -> None:
         """The sum of index × factor along each axis, plus 1."""
         sides = [1] * 16
         for axis, side, _ in terms:
@@ -126,7 +138,7 @@ def bart():
     write("volume", [(0, 4, 100), (1, 6, 10), (2, 8, 1), (3, 2, "1i")])
 
 
-def raw_data():
+def raw_data() -> None:
     k = samples(frames=2, slices=3, coils=2)[:, :, :, 0]
     lines = [line(k[0, 0, :, y], flags=[mrd.ACQ_IS_NOISE_MEASUREMENT], sample_time_us=8) for y in (0, 1)]
     for flag in [mrd.ACQ_IS_NAVIGATION_DATA, mrd.ACQ_IS_PHASECORR_DATA, mrd.ACQ_IS_DUMMYSCAN_DATA]:
@@ -156,10 +168,7 @@ def raw_data():
     write_mrd("radial", header((8, 6, 1), trajectory="radial"), imaging[:1])
 
     v = samples(coils=2, depth=4, height=3, width=2)[0, 0]
-    lines = [
-        line(v[:, :, y, x], y, idx={"kspace_encode_step_2": x}, center_sample=2)
-        for y, x in np.ndindex(3, 2)
-    ]
+    lines = [line(v[:, :, y, x], y, idx={"kspace_encode_step_2": x}, center_sample=2) for y, x in np.ndindex(3, 2)]
     write_mrd("volume", header((4, 3, 2), (2, 3, 2), centre=(1, 1)), lines)
 
     Path("scans/shepp_logan.h5").unlink(missing_ok=True)
