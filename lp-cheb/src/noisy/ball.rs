@@ -72,7 +72,10 @@ impl Ball {
 
     /// ‖x‖, for an `x` with the signs that the ball allows.
     pub(super) fn norm(&self, x: &[f64]) -> f64 {
-        dot(&self.moduli(x), &self.costs)
+        match self.field {
+            Field::Real => dispatch!(|simd| self.fold_moduli(simd, x, &self.costs).0),
+            Field::Complex => dot(&self.moduli(x), &self.costs),
+        }
     }
 
     /// The largest z·x over the ball.
@@ -81,8 +84,44 @@ impl Ball {
         if dot(z, z).is_nan() {
             return f64::NAN;
         }
-        let moduli = self.moduli(z);
-        dispatch!(|simd| largest_product(simd, &moduli, &self.weights))
+        match self.field {
+            Field::Real => dispatch!(|simd| self.fold_moduli(simd, z, &self.weights).1),
+            Field::Complex => {
+                let moduli = self.moduli(z);
+                dispatch!(|simd| self.fold_moduli(simd, &moduli, &self.weights).1)
+            }
+        }
+    }
+
+    /// The sum and the largest of the [`moduli`](Self::moduli) of a real `v` times `factors`.
+    #[inline(always)]
+    fn fold_moduli<S: Simd>(&self, simd: S, v: &[f64], factors: &[f64]) -> (f64, f64) {
+        let lanes = Pack::<f64, S>::LANES;
+        let whole = v.len() - v.len() % lanes;
+        let zero = Pack::zero(simd);
+        let (mut sums, mut maxima) = (zero, zero);
+        for at in (0..whole).step_by(lanes) {
+            let entries = Pack::load(simd, v, at);
+            let moduli = if self.nonnegative {
+                zero.if_below(entries, entries, zero)
+            } else {
+                entries.abs()
+            };
+            let products = moduli * Pack::load(simd, factors, at);
+            sums = sums + products;
+            maxima = maxima.max(products);
+        }
+        let (mut sum, mut largest) = (sums.sum(), maxima.largest());
+        for at in whole..v.len() {
+            let modulus = if self.nonnegative {
+                v[at].max(0.0)
+            } else {
+                v[at].abs()
+            };
+            sum += modulus * factors[at];
+            largest = largest.max(modulus * factors[at]);
+        }
+        (sum, largest)
     }
 
     /// Replaces `v` by the minimiser of `sparsity` + Σ |xᵢ − vᵢ|² / (2 stepsᵢ), which is a soft
@@ -129,17 +168,6 @@ impl Ball {
         }
         level
     }
-}
-
-#[inline(always)]
-fn largest_product<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
-    let lanes = Pack::<f64, S>::LANES;
-    let whole = a.len() - a.len() % lanes;
-    let mut largest = Pack::zero(simd);
-    for at in (0..whole).step_by(lanes) {
-        largest = largest.max(Pack::load(simd, a, at) * Pack::load(simd, b, at));
-    }
-    (whole..a.len()).fold(largest.largest(), |largest, at| largest.max(a[at] * b[at]))
 }
 
 /// The level that would be right if the entries that survive `level` were the ones to survive.

@@ -20,7 +20,7 @@ use crate::matrix_free::LinearOperator;
 use crate::rank::Conditioning;
 use crate::simplex::{BasisPursuit, Workspace};
 use crate::status::Status;
-use crate::vector::{add_scaled, norm_2, scale};
+use crate::vector::{add_scaled, dot, norm_2, scale};
 
 /// Splitting's default gap. Its support is then usually the exact one.
 const SPLITTING_GAP: f64 = 1e-6;
@@ -238,7 +238,10 @@ impl PreparedPursuit<'_> {
             } else {
                 self.by_iteration(record, *unit, cancel)?
             };
-            check_vector("the recovered signal", &answer.x, answer.x.len())?;
+            // One product is quicker than a look at each entry.
+            if !dot(&answer.x, &answer.x).is_finite() {
+                check_vector("the recovered signal", &answer.x, answer.x.len())?;
+            }
             answers.push(answer);
         }
         Ok(answers)

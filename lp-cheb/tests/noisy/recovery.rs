@@ -268,3 +268,28 @@ fn a_batch_is_proved_whichever_way_it_is_priced() {
         }
     }
 }
+
+/// One signal on more than 2²⁰ entries is priced by a copy in bytes. That cannot tell the columns
+/// apart if they share a large entry, and exact products must then decide.
+#[test]
+fn a_single_signal_is_proved_on_a_matrix_that_is_priced_coarsely() {
+    let (rows, cols) = (203, 5301);
+    for (nonnegative, shared) in [(false, 0.0), (true, 0.0), (false, 300.0)] {
+        let mut case = Case::gaussian(rows, cols, Field::Real, 0).weighted(1);
+        case.nonnegative = nonnegative;
+        for entry in case.real_form.row_mut(0).iter_mut() {
+            *entry += shared;
+        }
+        let solver = pursuit(&case, &case.dense()).method(Method::ActiveSet);
+        let solver = solver.prepare().unwrap();
+        let x = case.signal(8, 2);
+        let (noisy, noise) = case.measure(&x, 0.01, 3);
+        for (b, fit) in [
+            (&case.times(&x), Fit::Exact),
+            (&noisy, Fit::Residual(noise)),
+            (&noisy, Fit::Penalty(noise)),
+        ] {
+            case.assert_recovered(b, fit, &solver.solve(b, fit).unwrap(), 2e-8);
+        }
+    }
+}

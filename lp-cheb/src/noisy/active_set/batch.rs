@@ -1,8 +1,10 @@
 //! Many signals on one dense matrix, which share their passes over it.
 //!
-//! The signals first take their rounds in step, and one rough product prices them all. Once that has
-//! cost as much as their share of the Gram matrix would, those that are left go on with that.
+//! The signals first take their rounds in step, and one rough product prices them all. They go on
+//! with the Gram matrix if the first round shows that to be cheaper, or once the rounds have cost
+//! well over their share of it.
 
+use std::mem::take;
 use std::sync::OnceLock;
 
 use faer::linalg::matmul::matmul;
@@ -10,7 +12,7 @@ use faer::{Accum, Mat, MatRef, Par};
 
 use super::gram::{Gram, GramPricing};
 use super::inverse_factor::InverseFactor;
-use super::pricing::{mirror, residual_of, score};
+use super::pricing::residual_of;
 use super::proof::{allowed_misfit, offer_primal, slope_image};
 use super::rough::{RoughMatrix, RoughPricing};
 use super::search::{Budget, Ending, Search, Walk};
@@ -19,17 +21,24 @@ use crate::error::{Error, check_cancel};
 use crate::noisy::problem::Goal;
 use crate::noisy::record::Record;
 use crate::noisy::sensing::Stored;
+use crate::vector::dot;
 
 /// The Gram matrix of this many columns takes 128 MiB.
 const MAX_GRAM_COLUMNS: usize = 4096;
 
 /// The Gram matrix costs about this many rough rounds for each column, and using it costs each
 /// signal this many more. Measured from 256 to 4,000 columns.
-const GRAM_ROUNDS_A_COLUMN: f64 = 0.5;
+const GRAM_ROUNDS_A_COLUMN: f64 = 0.8;
 const GRAM_ROUNDS_A_SIGNAL: usize = 2;
 
 /// Hardly any signal ends in fewer rounds than this.
-const FEWEST_ROUNDS: usize = 5;
+const FEWEST_ROUNDS: usize = 6;
+
+/// A sparse answer has about been found when this share of ‖b‖² is left unexplained.
+const LAST_SHARE: f64 = 1e-4;
+
+/// Signals that looked easy may overrun their rounds by this factor, as most are then near the end.
+const OVERRUN: usize = 2;
 
 /// One dense answer is finished sooner than the simplex is set up. This many in a row promise more.
 const PATIENCE: usize = 2;
@@ -118,7 +127,8 @@ impl SharedPricing {
             .get_or_init(|| RoughMatrix::new(a, column_lengths));
         let mut residuals = Mat::zeros(a.nrows(), open.len());
         let mut cosines = rough.room_for(open.len());
-        let mut rounds_left = self.rough_rounds.saturating_mul(open.len());
+        let mut rounds_left = self.rough_rounds.saturating_mul(OVERRUN * open.len());
+        let mut is_first = true;
 
         while (1..=rounds_left).contains(&open.len()) {
             rounds_left -= open.len();
@@ -162,8 +172,25 @@ impl SharedPricing {
                 }
             }
             open = still_open;
+            if take(&mut is_first) && self.look_hard(records, &open) {
+                break;
+            }
         }
         Ok(open)
+    }
+
+    /// Whether most signals would need more than their rough rounds, if each round explained the same
+    /// share of what is left as the first has. Those whose λ has stopped falling end sooner.
+    fn look_hard(&self, records: &[&mut Record<'_>], open: &[Open]) -> bool {
+        // One more round confirms the answer.
+        let needed_share = LAST_SHARE.powf(1.0 / (self.rough_rounds - 1) as f64);
+        let is_hard = |signal: &&Open| {
+            let b = records[signal.index].problem.goal.measurements();
+            signal.walk.as_ref().is_some_and(|Walk { face, .. }| {
+                face.floor > face.final_multiplier() && face.unexplained > needed_share * dot(b, b)
+            })
+        };
+        self.rough_rounds < usize::MAX && 2 * open.iter().filter(is_hard).count() > records.len()
     }
 
     /// Takes each signal to its end. The two products with Aᵀ that each still needs, to start and
@@ -259,13 +286,7 @@ impl SharedPricing {
 impl Open {
     /// The walk, which takes over the memory of `factor` if it begins here.
     fn walk(&mut self, record: &Record<'_>, factor: &mut InverseFactor) -> &mut Walk {
-        let begin = || {
-            Walk::new(
-                record.problem,
-                allowed_misfit(record),
-                std::mem::take(factor),
-            )
-        };
+        let begin = || Walk::new(record.problem, allowed_misfit(record), take(factor));
         self.walk.get_or_insert_with(begin)
     }
 }
@@ -277,14 +298,6 @@ fn offer_rough_dual(
     pricing: &RoughPricing<'_>,
     correlations: &mut [f64],
 ) {
-    let ball = record.problem.ball;
-    let score_of = |col: usize| score(correlations[col], ball.weights[col], mirror(ball));
-    let level = walk
-        .face
-        .support()
-        .into_iter()
-        .map(score_of)
-        .fold(0.0, f64::max);
-    pricing.sharpen_largest(ball, level, correlations);
+    pricing.sharpen_largest(record.problem.ball, &walk.face.support(), correlations);
     record.offer_dual(pricing.residual, correlations);
 }

@@ -5,8 +5,9 @@ use faer::{Accum, MatMut, MatRef, Par};
 use mstar_simd::Aligned;
 
 use super::face::Face;
+use super::padded::{LANES, Padded};
 use super::pricing::Pricing;
-use super::shortlist::{self, LANES};
+use super::shortlist;
 use crate::noisy::sensing::subtract_columns;
 
 /// The side of the tiles in which the Gram matrix is mirrored; two of them fit the first cache.
@@ -67,8 +68,8 @@ impl Pricing for GramPricing<'_> {
         subtract_columns(correlations, &face.x, |i| self.gram.column(support[i]));
     }
 
-    fn shortlist(&self, scores: &[f64], shortlist: &mut Vec<usize>) {
-        shortlist::best_of_each_class(scores, shortlist);
+    fn shortlist(&self, scores: &Padded, cutoff: f64, shortlist: &mut Vec<usize>) {
+        shortlist::best_of_each_class(scores, shortlist::short(scores.len()), cutoff, shortlist);
     }
 
     fn has_costly_rounds(&self) -> bool {

@@ -3,31 +3,29 @@
 //! U is the inverse of Cholesky's factor. Solving with it takes two products in place of two
 //! substitutions, whose steps would each wait for the one before.
 
-use mstar_simd::{Aligned, Pack, Simd, dispatch};
+use mstar_simd::{Aligned, Pack, Simd};
 
-/// Columns are padded with zeros to a multiple of this, the lanes of the widest vector.
-const PADDING: usize = 8;
+use super::padded::{LANES, Padded, load_without, places};
 
-/// Columns that share one pass. It divides [`PADDING`], so that they have one length.
-const GROUP: usize = 4;
+/// Room for this many columns is made at once.
+const FIRST_CAPACITY: usize = 32;
 
 #[derive(Default)]
 pub(super) struct InverseFactor {
     size: usize,
-    /// The padded columns end to end. Those from `size` on are zero.
+    /// The columns end to end, each padded to whole vectors. Those from `size` on are zero.
     columns: Aligned<f64>,
-    /// Padded vectors for the kernels.
-    input: Aligned<f64>,
+    /// The padded result of the last call.
     output: Aligned<f64>,
 }
 
 fn padded_len(col: usize) -> usize {
-    (col + 1).next_multiple_of(PADDING)
+    (col + 1).next_multiple_of(LANES)
 }
 
 fn start_of(col: usize) -> usize {
-    let blocks = col / PADDING;
-    PADDING * PADDING * blocks * (blocks + 1) / 2 + col % PADDING * padded_len(col)
+    let blocks = col / LANES;
+    LANES * LANES * blocks * (blocks + 1) / 2 + col % LANES * padded_len(col)
 }
 
 impl InverseFactor {
@@ -37,132 +35,148 @@ impl InverseFactor {
         self.size = 0;
     }
 
-    /// H⁻¹v, and v·H⁻¹v.
-    pub(super) fn solve(&mut self, v: &[f64]) -> (&[f64], f64) {
-        if self.size == 0 {
-            return (&[], 0.0);
+    /// H⁻¹v with its padding, and v·H⁻¹v.
+    #[inline(always)]
+    pub(super) fn solve<S: Simd>(&mut self, simd: S, v: &Padded) -> (&[f64], f64) {
+        if self.size == self.output.len() {
+            self.grow();
         }
-        let len = self.size.next_multiple_of(PADDING);
-        let input = &mut self.input[..len];
-        input[..self.size].copy_from_slice(v);
-        input[self.size..].fill(0.0);
+        let len = self.size.next_multiple_of(LANES);
         let output = &mut self.output[..len];
-        output.fill(0.0);
-        let columns = &self.columns[..start_of(self.size.next_multiple_of(GROUP))];
-        let energy = dispatch!(|simd| apply(simd, columns, input, output));
-        (&self.output[..self.size], energy)
+        let energy = apply(simd, &self.columns[..start_of(len)], v.whole(), output);
+        (output, energy)
     }
 
     /// Appends a row and column h to H, straight after `solve(h)`. `pivot` is what H⁻¹ leaves of
-    /// the new diagonal entry. Returns the new column of U.
-    pub(super) fn push(&mut self, pivot: f64) -> &[f64] {
+    /// the new diagonal entry. Returns the new column of U, with its padding.
+    #[inline(always)]
+    pub(super) fn push<S: Simd>(&mut self, simd: S, pivot: f64) -> &[f64] {
         let col = self.size;
-        if col == self.input.len() {
-            self.grow();
+        let column = &mut self.columns[start_of(col)..][..padded_len(col)];
+        let factor = Pack::splat(simd, 1.0 / pivot.sqrt());
+        let diagonal = Pack::splat(simd, col as f64);
+        let zero = Pack::zero(simd);
+        for at in (0..column.len()).step_by(Pack::<f64, S>::LANES) {
+            let places = places(simd, at);
+            let above = factor.neg_mul_add(Pack::load(simd, &self.output, at), zero);
+            let rest = diagonal.if_below(places, zero, factor);
+            places.if_below(diagonal, above, rest).store(column, at);
         }
-        let factor = 1.0 / pivot.sqrt();
-        let column = &mut self.columns[start_of(col)..][..=col];
-        for (entry, solved) in column.iter_mut().zip(&self.output[..col]) {
-            *entry = -factor * solved;
-        }
-        column[col] = factor;
         self.size += 1;
         column
     }
 
+    #[cold]
     fn grow(&mut self) {
-        let capacity = (2 * self.size).max(2 * PADDING);
-        self.columns = Aligned::collect(start_of(capacity), self.columns.iter().copied());
-        self.output = Aligned::collect(capacity, self.output.iter().copied());
-        self.input = Aligned::zeros(capacity);
+        let capacity = (2 * self.size).max(FIRST_CAPACITY);
+        // Removing a row reads one entry past the last column.
+        let mut columns = Aligned::zeros(start_of(capacity) + 1);
+        columns[..self.columns.len()].copy_from_slice(&self.columns);
+        self.columns = columns;
+        self.output = Aligned::zeros(capacity);
     }
 
-    /// Deletes row and column `place` of H. Returns the vector v, with the old places, for which
-    /// the new inverse is the old one less vvᵀ.
+    /// Deletes row and column `place` of H. The new inverse is the old one less vvᵀ. Returns v
+    /// without its entry `place` and with padding, and that entry.
     ///
     /// Rotations gather row `place` of U in one column, which is v. Without that row and column the
     /// rest is triangular again.
-    pub(super) fn remove(&mut self, place: usize) -> &[f64] {
-        let size = self.size;
+    #[inline(always)]
+    pub(super) fn remove<S: Simd>(&mut self, simd: S, place: usize) -> (&[f64], f64) {
+        let last = self.size - 1;
         let columns = &mut *self.columns;
-        let gathered = &mut self.output[..padded_len(size - 1)];
+        let gathered = &mut self.output[..padded_len(last)];
         gathered.fill(0.0);
-        gathered[..=place].copy_from_slice(&columns[start_of(place)..][..=place]);
-        dispatch!(|simd| {
-            let mut energy = gathered[place] * gathered[place];
-            let mut length = gathered[place];
-            for col in place + 1..size {
-                let start = start_of(col);
-                let column = &mut columns[start..][..padded_len(col)];
-                let entry = column[place];
-                energy += entry * entry;
-                let longer = energy.sqrt();
-                rotate(simd, gathered, column, length / longer, entry / longer);
-                length = longer;
-                let target = start_of(col - 1);
-                columns.copy_within(start..start + place, target);
-                columns.copy_within(start + place + 1..=start + col, target + place);
+        gathered[..place].copy_from_slice(&columns[start_of(place)..][..place]);
+        let mut length = columns[start_of(place) + place];
+        let mut energy = length * length;
+        for col in place + 1..=last {
+            let (before, column) = columns.split_at_mut(start_of(col));
+            let entry = column[place];
+            energy += entry * entry;
+            let longer = energy.sqrt();
+            let cos = Pack::splat(simd, length / longer);
+            let sin = Pack::splat(simd, entry / longer);
+            length = longer;
+
+            // Each rotated column moves one place to the left.
+            let target = &mut before[start_of(col - 1)..];
+            let end = Pack::splat(simd, col as f64);
+            for at in (0..target.len()).step_by(Pack::<f64, S>::LANES) {
+                let a = Pack::load(simd, gathered, at);
+                let b = load_without(simd, column, at, place);
+                let b = places(simd, at).if_below(end, b, Pack::zero(simd));
+                cos.mul_add(a, sin * b).store(gathered, at);
+                sin.neg_mul_add(a, cos * b).store(target, at);
             }
-        });
-        columns[start_of(size - 1)..][..size].fill(0.0);
-        self.size -= 1;
-        &self.output[..size]
+        }
+        columns[start_of(last)..][..padded_len(last)].fill(0.0);
+        self.size = last;
+        (gathered, length)
     }
 }
 
-/// `output += UUᵀ input`. Returns ‖Uᵀ input‖².
+/// `output = UUᵀ input`, by groups of [`LANES`] columns. Returns ‖Uᵀ input‖².
 #[inline(always)]
 fn apply<S: Simd>(simd: S, columns: &[f64], input: &[f64], output: &mut [f64]) -> f64 {
+    let lanes = Pack::<f64, S>::LANES;
     let mut rest = Pack::<f64, S>::view(columns);
     let input = Pack::<f64, S>::view(input);
     let output = Pack::<f64, S>::view_mut(output);
-    let mut energy = 0.0;
-    let mut first = 0;
+    let mut energy = Pack::zero(simd);
+    let mut len = 0;
     while !rest.is_empty() {
-        let len = padded_len(first) / Pack::<f64, S>::LANES;
-        let mut group = [&rest[..0]; GROUP];
+        for entries in &mut output[len..][..LANES / lanes] {
+            *entries = Pack::<f64, S>::zero(simd).raw();
+        }
+        len += LANES / lanes;
+        let mut group = [&rest[..0]; LANES];
         for column in &mut group {
             (*column, rest) = rest.split_at(len);
         }
-        let mut sums = [Pack::<f64, S>::zero(simd); GROUP];
+        let mut sums = [Pack::<f64, S>::zero(simd); LANES];
         for (at, &entries) in input[..len].iter().enumerate() {
-            for i in 0..GROUP {
+            for i in 0..LANES {
                 sums[i] = Pack::new(simd, group[i][at]).mul_add(Pack::new(simd, entries), sums[i]);
             }
         }
-        for sum in &mut sums {
-            let coordinate = sum.sum();
-            energy += coordinate * coordinate;
-            *sum = Pack::splat(simd, coordinate);
+        let coordinates = totals(sums);
+        for at in (0..LANES).step_by(lanes) {
+            let vector = Pack::load(simd, &coordinates, at);
+            energy = vector.mul_add(vector, energy);
         }
         for (at, entries) in output[..len].iter_mut().enumerate() {
             let mut total = Pack::new(simd, *entries);
-            for i in 0..GROUP {
-                total = Pack::new(simd, group[i][at]).mul_add(sums[i], total);
+            for i in 0..LANES {
+                total =
+                    Pack::new(simd, group[i][at]).mul_add(Pack::splat(simd, coordinates[i]), total);
             }
             *entries = total.raw();
         }
-        first += GROUP;
     }
-    energy
+    energy.sum()
 }
 
-/// A Givens rotation, over the length of `column`.
+/// The sum of each vector. Folding them in pairs takes half the work of one at a time.
 #[inline(always)]
-fn rotate<S: Simd>(simd: S, gathered: &mut [f64], column: &mut [f64], cos: f64, sin: f64) {
-    let cos = Pack::splat(simd, cos);
-    let sin = Pack::splat(simd, sin);
-    let gathered = Pack::<f64, S>::view_mut(gathered);
-    for (first, second) in gathered.iter_mut().zip(Pack::<f64, S>::view_mut(column)) {
-        let a = Pack::<f64, S>::new(simd, *first);
-        let b = Pack::new(simd, *second);
-        *first = cos.mul_add(a, sin * b).raw();
-        *second = sin.neg_mul_add(a, cos * b).raw();
+fn totals<S: Simd>(mut sums: [Pack<f64, S>; LANES]) -> [f64; LANES] {
+    let lanes = Pack::<f64, S>::LANES;
+    for level in 1..=lanes.ilog2() {
+        for i in 0..LANES >> level {
+            let [even, odd] = sums[2 * i].unzip(sums[2 * i + 1]);
+            sums[i] = even + odd;
+        }
     }
+    let mut totals = [0.0; LANES];
+    for (i, sum) in sums[..LANES / lanes].iter().enumerate() {
+        sum.store(&mut totals, i * lanes);
+    }
+    totals
 }
 
 #[cfg(test)]
 mod tests {
+    use mstar_simd::dispatch;
     use test_support::{assert_close, distance, gaussian_matrix, normals};
 
     use super::*;
@@ -175,28 +189,34 @@ mod tests {
         let mut factor = InverseFactor::default();
         let mut members: Vec<usize> = Vec::new();
         for col in 0..150 {
-            let cross: Vec<f64> = members.iter().map(|&i| gram[(i, col)]).collect();
-            let (_, explained) = factor.solve(&cross);
-            factor.push(gram[(col, col)] - explained);
+            let mut v = Padded::default();
+            v.assign(members.iter().map(|&i| gram[(i, col)]));
+            dispatch!(|simd| {
+                let (_, explained) = factor.solve(simd, &v);
+                factor.push(simd, gram[(col, col)] - explained);
+            });
             members.push(col);
             if col % 3 == 0 {
                 let place = col * col % members.len();
-                factor.remove(place);
+                dispatch!(|simd| factor.remove(simd, place).1);
                 members.remove(place);
             }
 
-            let v = normals(members.len(), 1);
-            let (solved, energy) = factor.solve(&v);
+            v.assign(normals(members.len(), 1).into_iter());
+            let (solved, energy) = dispatch!(|simd| {
+                let (solved, energy) = factor.solve(simd, &v);
+                (solved.to_vec(), energy)
+            });
             let row = |&i: &usize| {
                 members
                     .iter()
-                    .zip(solved)
+                    .zip(&solved)
                     .map(|(&j, x)| gram[(i, j)] * x)
                     .sum()
             };
             let back: Vec<f64> = members.iter().map(row).collect();
             assert!(distance(&back, &v) < 1e-10);
-            assert_close(energy, dot(&v, solved), 1e-12);
+            assert_close(energy, dot(&v, &solved), 1e-12);
         }
     }
 }

@@ -15,16 +15,22 @@
 //! |---|---|
 //! | `search` | The rounds: price all columns, lower λ, work through the shortlist |
 //! | `shortlist` | Picking the columns of high score |
+//! | `candidates` | Their correlations, from step to step |
 //! | `pricing`, `rough`, `gram` | Correlations: from the matrix, a copy in single precision, or AᵀA |
 //! | `batch` | Sharing the last two among many signals |
+//! | `coarse` | A copy in bytes, which spares one signal most passes over a large matrix |
 //! | `face` | The support, its signs, and the steps between faces |
 //! | `inverse_factor` | H⁻¹, updated as columns come and go |
+//! | `padded` | The short lists of a step, in whole vectors |
 //! | `proof` | Turning the last face into bounds |
 
 mod batch;
+mod candidates;
+mod coarse;
 mod face;
 mod gram;
 mod inverse_factor;
+mod padded;
 mod pricing;
 mod proof;
 mod rough;

@@ -3,11 +3,14 @@
 //! Rough correlations only choose the columns to look at. Every correlation that reaches a step or a
 //! bound is computed again in double precision.
 
+use std::mem::take;
+
 use faer::{Mat, MatRef};
 use mstar_simd::{Aligned, Pack, Simd, dispatch};
 
 use super::face::Face;
-use super::pricing::Pricing;
+use super::padded::Padded;
+use super::pricing::{Pricing, make_exact, mirror, rivals, score};
 use super::shortlist;
 use crate::noisy::ball::Ball;
 use crate::noisy::record::length;
@@ -129,19 +132,30 @@ pub(super) struct RoughPricing<'r> {
 
 impl RoughPricing<'_> {
     /// Makes exact each of the last `correlations` that could be the largest, which gives them the
-    /// true dual norm. `level` is a score that one of them is known to reach.
-    pub(super) fn sharpen_largest(&self, ball: &Ball, level: f64, correlations: &mut [f64]) {
+    /// true dual norm. Those of `support` must be exact already.
+    pub(super) fn sharpen_largest(&self, ball: &Ball, support: &[usize], correlations: &mut [f64]) {
+        let score_of = |&col: &usize| score(correlations[col], ball.weights[col], mirror(ball));
+        let level = support.iter().map(score_of).fold(0.0, f64::max);
         // Rounding both factors and every partial sum moves a cosine by no more than this.
         let cosine_error = (self.residual.len() + 2) as f64 * f64::from(f32::EPSILON);
         let error = cosine_error * length(self.residual);
-        let mut rivals = Vec::new();
-        let columns = ball.weights.iter().zip(self.column_lengths);
-        for (col, (weight, length)) in columns.enumerate() {
-            if weight * (correlations[col].abs() + error * length) >= level {
-                rivals.push(col);
-            }
-        }
+        // Members are set aside, or each would count as a rival.
+        let exact: Vec<f64> = support
+            .iter()
+            .map(|&col| take(&mut correlations[col]))
+            .collect();
+        let rivals = rivals(ball, correlations, (error, self.column_lengths), level);
         self.sharpen(&rivals, correlations);
+        for (&col, exact) in support.iter().zip(exact) {
+            correlations[col] = exact;
+        }
+    }
+}
+
+#[inline(always)]
+fn scale_cosines(cosines: &[f32], lengths: &[f64], size: f64, out: &mut [f64]) {
+    for (out, (&cosine, length)) in out.iter_mut().zip(cosines.iter().zip(lengths)) {
+        *out = f64::from(cosine) * length * size;
     }
 }
 
@@ -149,29 +163,17 @@ impl Pricing for RoughPricing<'_> {
     fn price(&mut self, face: &mut Face, support: &[usize], correlations: &mut [f64]) {
         let energy = dot(self.residual, self.residual);
         let size = energy.sqrt();
-        dispatch!(|_simd| {
-            let columns = self.cosines.iter().zip(self.column_lengths);
-            for (out, (&cosine, length)) in correlations.iter_mut().zip(columns) {
-                *out = f64::from(cosine) * length * size;
-            }
-        });
+        dispatch!(|_simd| scale_cosines(self.cosines, self.column_lengths, size, correlations));
         self.sharpen(support, correlations);
-        face.refine(
-            support.iter().map(|&col| correlations[col]).collect(),
-            energy,
-        );
+        face.refine(correlations, energy);
     }
 
-    fn shortlist(&self, scores: &[f64], shortlist: &mut Vec<usize>) {
-        shortlist::best(scores, shortlist::short(scores.len()), shortlist);
+    fn shortlist(&self, scores: &Padded, cutoff: f64, shortlist: &mut Vec<usize>) {
+        shortlist::best(scores, shortlist::shortest(scores.len()), cutoff, shortlist);
     }
 
     fn sharpen(&self, cols: &[usize], correlations: &mut [f64]) {
-        let mut exact = vec![0.0; cols.len()];
-        self.stored.correlate(self.residual, cols, &mut exact);
-        for (&col, exact) in cols.iter().zip(exact) {
-            correlations[col] = exact;
-        }
+        make_exact(self.stored, self.residual, cols, correlations);
     }
 
     fn inner_products(&self, left: &[usize], right: &[usize], table: &mut [f64]) {

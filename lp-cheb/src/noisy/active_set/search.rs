@@ -1,24 +1,30 @@
 //! The rounds of the active-set method.
 
-use mstar_simd::{Argmax, Pack, Simd, dispatch};
-
-use super::face::{Entrant, Face, Member, Rule};
+use super::candidates::Candidates;
+use super::face::{Face, Rule};
 use super::inverse_factor::InverseFactor;
+use super::padded::Padded;
 use super::pricing::{Pricing, mirror, score, score_all};
-use super::shortlist::LANES;
 use crate::cancel::Cancel;
 use crate::error::{Error, check_cancel};
 use crate::noisy::problem::{Goal, Problem};
-use crate::noisy::sensing::add_columns;
 use crate::vector::dot;
 
 /// Each round lowers the floor of λ to this share of the best correlation outside the support.
-/// Tuned on Gaussian matrices, where anything from 0.3 to 0.5 does as well.
-const FLOOR_DECAY: f64 = 0.4;
+const FLOOR_DECAY: f64 = 0.3;
+
+/// While λ falls, only columns above this share of that correlation enter. Those between it and the
+/// floor mostly owe their score to chance, and would be dropped again. Both are tuned on Gaussian
+/// matrices.
+const ENTRY_SHARE: f64 = 0.45;
 
 /// The least score on the shortlist is about the largest that chance gives a column outside the
 /// answer. Where rounds are costly, the floor falls to this share of it. Tuned on Gaussian matrices.
 const BACKGROUND_DECAY: f64 = 0.2;
+
+/// A column whose score is below this share of λ seldom reaches λ within the round, so it is left
+/// off the shortlist. Tuned on Gaussian matrices.
+const NEAR_SHARE: f64 = 0.7;
 
 /// The lowest floor of λ, as a share of the first correlation. Rounding takes over just below.
 const LOWEST_FLOOR: f64 = 1e-12;
@@ -51,18 +57,12 @@ pub(super) enum Ending {
 #[derive(Default)]
 pub(super) struct Search {
     /// Of every column, as last priced.
-    pub(super) correlations: Vec<f64>,
-    scores: Vec<f64>,
+    pub(super) correlations: Padded,
+    scores: Padded,
     support: Vec<usize>,
     shortlist: Vec<usize>,
-    /// For each column of the shortlist: its weight, or 0 once it has had its turn, …
-    weights: Vec<f64>,
-    /// … its correlation at x = 0, and its correlation at the present x.
-    at_zero: Vec<f64>,
-    present: Vec<f64>,
-    /// The inner products with the shortlist, one row for each column that has been a member.
-    table: Vec<f64>,
-    cross: Vec<f64>,
+    candidates: Candidates,
+    cross: Padded,
 }
 
 /// One signal's way to its optimum.
@@ -128,16 +128,22 @@ impl Search {
     ) -> Option<Ending> {
         let face = &mut walk.face;
         walk.rounds += 1;
-        let Scores { best, least } = self.price(problem, face, pricing);
+        self.price(problem, face, pricing);
+        let reached = if fits_exactly(problem, face, walk.misfit) {
+            Some(Ending::LeastSquares)
+        } else {
+            (face.floor <= face.final_multiplier()).then_some(Ending::Optimum)
+        };
+        // Until λ has stopped falling, any column may come near it.
+        let cutoff = reached.map_or(0.0, |_| NEAR_SHARE * face.level());
+        let Scores { best, least } = self.pick(problem, pricing, cutoff);
         let first_score = *walk.first_score.get_or_insert(best);
         let lowest_floor = LOWEST_FLOOR * first_score;
         let rounding = ROUNDING_SHARE * first_score;
         let violated = exceeds(best, face.level(), rounding);
 
-        let ending = if fits_exactly(problem, face, walk.misfit) {
-            Some(Ending::LeastSquares)
-        } else if face.floor <= face.final_multiplier() {
-            Some(Ending::Optimum)
+        let ending = if reached.is_some() {
+            reached
         } else if face.floor > lowest_floor {
             None
         } else if let Rule::Residual(_) = face.rule {
@@ -145,36 +151,39 @@ impl Search {
         } else {
             Some(Ending::Optimum)
         };
+        // No column enters below this score, whatever λ is.
+        let mut bar = 0.0;
         match ending {
             Some(_) if !violated => return ending,
             Some(_) => {}
             None if matches!(face.rule, Rule::Width(_)) => face.floor = 0.0,
+            None if pricing.has_costly_rounds() && least > 0.0 => {
+                face.floor = face.floor.min((BACKGROUND_DECAY * least).max(lowest_floor));
+            }
             None => {
-                let mut floor = FLOOR_DECAY * best;
-                if pricing.has_costly_rounds() && least > 0.0 {
-                    floor = floor.min(BACKGROUND_DECAY * least);
+                face.floor = face.floor.min((FLOOR_DECAY * best).max(lowest_floor));
+                if face.floor > face.final_multiplier() {
+                    bar = ENTRY_SHARE * best;
                 }
-                face.floor = face.floor.min(floor.max(lowest_floor));
             }
         }
 
-        self.draw_up_shortlist(problem, face, pricing);
+        let cutoff = NEAR_SHARE * face.level().max(bar);
+        self.shortlist.retain(|&col| self.scores[col] > cutoff);
+        let lists = (&self.support[..], &self.shortlist[..]);
+        self.candidates
+            .draw_up(problem, face, pricing, lists, &self.correlations);
         face.descend();
-        let worked = self.work_through_shortlist(problem, face, pricing, rounding);
+        let worked = self.work_through_shortlist(problem, face, pricing, rounding, bar);
         let spent = face.steps + walk.rounds > budget.steps || face.members.len() > budget.support;
         (!worked || spent || !best.is_finite()).then_some(Ending::GaveUp)
     }
 
-    /// Scores the columns outside the support, and picks the shortlist.
-    fn price(
-        &mut self,
-        problem: Problem<'_>,
-        face: &mut Face,
-        pricing: &mut impl Pricing,
-    ) -> Scores {
+    /// Scores the columns outside the support.
+    fn price(&mut self, problem: Problem<'_>, face: &mut Face, pricing: &mut impl Pricing) {
         let ball = problem.ball;
-        self.correlations.resize(ball.weights.len(), 0.0);
-        self.scores.resize(ball.weights.len(), 0.0);
+        self.correlations.resize(ball.weights.len());
+        self.scores.resize(ball.weights.len());
         self.support.clear();
         self.support
             .extend(face.members.iter().map(|member| member.col));
@@ -183,107 +192,50 @@ impl Search {
         for &col in &self.support {
             self.scores[col] = 0.0;
         }
-        pricing.shortlist(&self.scores, &mut self.shortlist);
-        // A member, whose score is 0, reaches the list only to fill it.
-        self.shortlist
-            .retain(|&col| self.scores[col] > 0.0 || !self.support.contains(&col));
+    }
+
+    /// Picks the shortlist from the scores above `cutoff`, and makes its scores exact.
+    fn pick(&mut self, problem: Problem<'_>, pricing: &impl Pricing, cutoff: f64) -> Scores {
+        let ball = problem.ball;
+        // Members score 0, and must stay off the list.
+        pricing.shortlist(&self.scores, cutoff.max(0.0), &mut self.shortlist);
         pricing.sharpen(&self.shortlist, &mut self.correlations);
 
         let mut best = 0.0_f64;
         let mut least = f64::INFINITY;
         for &col in &self.shortlist {
             let score = score(self.correlations[col], ball.weights[col], mirror(ball));
+            self.scores[col] = score;
             best = best.max(score);
             least = least.min(score);
         }
-        Scores { best, least }
-    }
-
-    fn draw_up_shortlist(&mut self, problem: Problem<'_>, face: &mut Face, pricing: &impl Pricing) {
-        let columns = self.shortlist.len();
-        let width = columns.next_multiple_of(LANES).max(LANES);
-        self.weights.clear();
-        self.weights
-            .extend(self.shortlist.iter().map(|&col| problem.ball.weights[col]));
-        // Whole vectors are quickest. The padding has no weight, so it never gets a turn.
-        self.weights.resize(width, 0.0);
-        self.shortlist.resize(width, 0);
-
-        self.table.resize(self.support.len() * width, 0.0);
-        pricing.inner_products(&self.support, &self.shortlist, &mut self.table);
-        for (slot, member) in face.members.iter_mut().enumerate() {
-            member.slot = slot;
+        Scores {
+            best,
+            least: least.min(best),
         }
-        self.at_zero.clear();
-        self.at_zero
-            .extend(self.shortlist.iter().map(|&col| self.correlations[col]));
-        add_columns(&mut self.at_zero, &face.x, |slot| {
-            &self.table[slot * width..]
-        });
     }
 
-    /// The place and the score of the best column of the shortlist at the present x, if it has any.
-    /// Also sets `present`.
-    #[inline(always)]
-    fn best_of_shortlist<S: Simd>(
-        &mut self,
-        simd: S,
-        face: &Face,
-        mirror: f64,
-    ) -> Option<(usize, f64)> {
-        let width = self.shortlist.len();
-        let mirror = Pack::splat(simd, mirror);
-        let mut search = Argmax::new(simd);
-        for at in (0..width).step_by(Pack::<f64, S>::LANES) {
-            let mut present = Pack::load(simd, &self.at_zero, at);
-            for (member, &x) in face.members.iter().zip(&face.x) {
-                let products = Pack::load(simd, &self.table, member.slot * width + at);
-                present = products.neg_mul_add(Pack::splat(simd, x), present);
-            }
-            present.store(&mut self.present, at);
-            search.push(present.max(mirror * present) * Pack::load(simd, &self.weights, at));
-        }
-        search.finish()
-    }
-
-    /// Adds the column of the shortlist that most exceeds λ, until none does. Returns `false` if
-    /// rounding stops that.
+    /// Adds the column of the shortlist that most exceeds λ and `bar`, until none does. Returns
+    /// `false` if rounding stops that.
     fn work_through_shortlist(
         &mut self,
         problem: Problem<'_>,
         face: &mut Face,
         pricing: &impl Pricing,
         rounding: f64,
+        bar: f64,
     ) -> bool {
-        let width = self.shortlist.len();
-        let mirror = mirror(problem.ball);
-        let lengths = &problem.a.lengths().columns;
-        self.present.resize(width, 0.0);
         loop {
-            let best = dispatch!(|simd| self.best_of_shortlist(simd, face, mirror));
-            let Some((place, _)) = best.filter(|&(_, best)| exceeds(best, face.level(), rounding))
+            let best = self.candidates.best(problem, face);
+            let Some((place, _)) =
+                best.filter(|&(_, best)| exceeds(best, face.level().max(bar), rounding))
             else {
                 return true;
             };
-
-            let col = self.shortlist[place];
-            let slot = self.table.len() / width;
-            self.weights[place] = 0.0;
-            self.table.resize((slot + 1) * width, 0.0);
-            pricing.inner_products(&[col], &self.shortlist, &mut self.table[slot * width..]);
-            self.cross.clear();
-            self.cross.extend(
-                face.members
-                    .iter()
-                    .map(|member| self.table[member.slot * width + place]),
-            );
-            let entrant = Entrant {
-                member: Member { col, slot },
-                signed_cost: problem.ball.costs[col].copysign(self.present[place]),
-                energy: lengths[col] * lengths[col],
-                correlation: self.at_zero[place],
-            };
-            if !face.enter(entrant, &mut self.cross) {
+            let entrant = self
+                .candidates
+                .take(place, problem, face, pricing, &mut self.cross);
+            if !face.enter(&entrant, &mut self.cross) {
                 return false;
             }
             face.descend();

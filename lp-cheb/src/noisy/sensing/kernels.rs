@@ -11,7 +11,7 @@ const GROUP: usize = 4;
 const PARTNERS: usize = 3;
 
 /// Columns that share one pass over a single vector. So many reads at once hide the memory's delay.
-pub(super) const STREAMS: usize = 8;
+pub(crate) const STREAMS: usize = 8;
 
 /// `out += Σ factors[i] · column(i)`.
 #[inline]
@@ -41,20 +41,33 @@ fn add_signed_columns<'c>(
     column: impl Fn(usize) -> &'c [f64],
 ) {
     dispatch!(|simd| {
-        let (groups, rest) = factors.as_chunks::<GROUP>();
-        for (group, factors) in groups.iter().enumerate() {
-            let factors = factors.map(|factor| sign * factor);
-            add_group(simd, out, factors, from_fn(|i| column(group * GROUP + i)));
-        }
-        for (i, &factor) in rest.iter().enumerate() {
-            add_group(
-                simd,
-                out,
-                [sign * factor],
-                [column(groups.len() * GROUP + i)],
-            );
-        }
+        let done = add_groups::<_, STREAMS>(simd, out, sign, factors, 0, &column);
+        let done = add_groups::<_, GROUP>(simd, out, sign, factors, done, &column);
+        let done = add_groups::<_, 2>(simd, out, sign, factors, done, &column);
+        add_groups::<_, 1>(simd, out, sign, factors, done, &column);
     })
+}
+
+/// Adds the columns from `first` on, `N` at a time. Returns the first that is left over.
+#[inline(always)]
+fn add_groups<'c, S: Simd, const N: usize>(
+    simd: S,
+    out: &mut [f64],
+    sign: f64,
+    factors: &[f64],
+    mut first: usize,
+    column: &impl Fn(usize) -> &'c [f64],
+) -> usize {
+    while let Some(&(mut group)) = factors[first..].first_chunk::<N>() {
+        let mut columns = [&[][..]; N];
+        for i in 0..N {
+            group[i] *= sign;
+            columns[i] = column(first + i);
+        }
+        add_group(simd, out, group, columns);
+        first += N;
+    }
+    first
 }
 
 #[inline(always)]
@@ -214,7 +227,7 @@ mod tests {
     use super::*;
 
     /// Counts and lengths on both sides of every block size.
-    const SIZES: [(usize, usize); 5] = [(1, 1), (3, 7), (4, 8), (7, 19), (13, 33)];
+    const SIZES: [(usize, usize); 5] = [(1, 1), (3, 7), (4, 8), (7, 19), (15, 33)];
 
     #[test]
     fn added_columns_equal_a_matrix_product() {

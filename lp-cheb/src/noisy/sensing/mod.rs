@@ -6,7 +6,7 @@ mod matrix;
 mod products;
 mod stored;
 
-pub(super) use kernels::{add_columns, subtract_columns};
+pub(super) use kernels::{STREAMS, subtract_columns};
 pub(super) use lengths::scattered;
 pub use matrix::Sensing;
 pub(super) use products::Products;
