@@ -24,6 +24,7 @@ use super::least_squares::multiply_entries;
 use super::problem::{Goal, Point, Problem};
 use super::record::{Record, difference, length};
 use super::sensing::{Products, Stored};
+use super::splitting::offer_null_part;
 use crate::cancel::Cancel;
 use crate::error::{Error, check_cancel};
 use crate::factor::cholesky;
@@ -34,6 +35,9 @@ const GROWTH: f64 = 4.0;
 
 /// The soft threshold subtracts numbers this many times the size of x, and loses as many digits.
 const MAX_GROWTH: f64 = 1e6;
+
+/// Above this growth the lost digits can keep x just outside the null space, so it is projected.
+const LOSSY_GROWTH: f64 = 1e3;
 
 /// δ/τ at the start, and its least value, whose inverse is the Hessian's condition number.
 const FIRST_DAMPING: f64 = 1e-2;
@@ -95,6 +99,10 @@ pub(super) fn run(
         };
         let (state, solved) =
             round.solve(record, stored, &mut *products, max_iterations, cancel)?;
+        let needs_null_vector = matches!(problem.goal, Goal::Width { sigma: 0.0, .. });
+        if needs_null_vector && growth > LOSSY_GROWTH && !record.is_settled() {
+            offer_null_part(record, &mut *products, &state.x, cancel)?;
+        }
         if record.is_settled() || record.iterations >= max_iterations {
             break;
         }
