@@ -73,6 +73,18 @@ pub(crate) fn require_length<T>(what: &'static str, array: &[T], grid: Grid) -> 
     })
 }
 
+/// How many arrays on `grid` make `len` entries, which must be a whole number from 1.
+pub(crate) fn whole_grids(what: &'static str, len: usize, grid: Grid) -> Result<usize, Error> {
+    if len > 0 && len.is_multiple_of(grid.area()) {
+        return Ok(len / grid.area());
+    }
+    Err(Error::Length {
+        what,
+        expected: len.max(1).next_multiple_of(grid.area()),
+        found: len,
+    })
+}
+
 /// Refuses an exponent of weights that is out of range.
 pub(crate) fn require_weighting(exponent: f64) -> Result<(), Error> {
     require(

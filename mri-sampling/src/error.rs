@@ -43,6 +43,30 @@ pub enum Error {
         /// What it must be.
         requirement: &'static str,
     },
+    /// Coil maps cannot be found, for want of a fully sampled centre.
+    #[error(
+        "the fully sampled centre of k-space is {height}×{width}, but calibrating coils needs at least {least}×{least}"
+    )]
+    #[non_exhaustive]
+    Calibration {
+        /// The rows of the centre that was found.
+        height: usize,
+        /// Its columns.
+        width: usize,
+        /// The least side.
+        least: usize,
+    },
+    /// Something that belongs to a scan is for another number of coils.
+    #[error("{what} is for {found} coils, but the scan has {expected}")]
+    #[non_exhaustive]
+    Coils {
+        /// The maps or the noise scan.
+        what: &'static str,
+        /// The scan's coils.
+        expected: usize,
+        /// Its own.
+        found: usize,
+    },
     /// The budget cannot be spent on the candidates.
     #[error("the budget is {asked} {unit}, but the candidates allow {least} to {most}")]
     #[non_exhaustive]

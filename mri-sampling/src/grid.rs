@@ -40,6 +40,19 @@ impl Grid {
         self.height.min(self.width)
     }
 
+    pub(crate) fn transposed(self) -> Self {
+        Self::new_unchecked(self.width, self.height)
+    }
+
+    /// An array on this grid, as one on the transposed grid.
+    pub(crate) fn transpose<T: Copy>(self, values: &[T]) -> Vec<T> {
+        let mut transposed = Vec::with_capacity(self.area());
+        for col in 0..self.width {
+            transposed.extend(values[col..].iter().step_by(self.width));
+        }
+        transposed
+    }
+
     /// The signed frequency (ky, kx) of a point.
     pub(crate) fn frequency(self, point: usize) -> (isize, isize) {
         let ky = (point / self.width) as isize - (self.height / 2) as isize;

@@ -5,6 +5,7 @@ mod baseline;
 mod basis;
 mod candidates;
 mod check;
+mod coils;
 mod criterion;
 mod dct;
 pub mod defaults;
@@ -33,6 +34,10 @@ mod wavelet;
 pub use baseline::Baseline;
 pub use basis::{Basis, BasisScratch};
 pub use candidates::Candidates;
+pub use coils::{
+    Calibrator, CoilMaps, Encoding, EncodingScratch, NoiseScan, Preset, Readout, Scan, ScanImage,
+    ScanReconstructor,
+};
 pub use criterion::{Criterion, Weighting};
 pub use design::{Design, Designer, Strategy};
 pub use error::Error;

@@ -47,6 +47,21 @@ impl Mask {
         }
     }
 
+    pub(crate) fn transposed(&self) -> Self {
+        Self {
+            grid: self.grid.transposed(),
+            sampled: self.grid.transpose(&self.sampled),
+        }
+    }
+
+    /// Whether each column is sampled wholly or not at all.
+    pub(crate) fn has_whole_columns(&self) -> bool {
+        let first_row = &self.sampled[..self.grid.width()];
+        self.sampled
+            .chunks(self.grid.width())
+            .all(|row| row == first_row)
+    }
+
     /// The grid.
     pub fn grid(&self) -> Grid {
         self.grid

@@ -79,9 +79,11 @@ impl Roughness {
         }
     }
 
-    /// σ, or infinity if the image is smaller than a block or only its mean is known.
+    /// σ, or infinity if the image is smaller than a block or only its mean is known. Blocks with
+    /// a NaN are left out.
     pub(crate) fn level(&self, planes: &[f64]) -> f64 {
         let mut blocks = self.block_roughness(planes);
+        blocks.retain(|roughness| !roughness.is_nan());
         if blocks.is_empty() || self.unit_roughness == 0.0 {
             return f64::INFINITY;
         }

@@ -3,6 +3,7 @@
 mod baselines;
 mod basis;
 mod cancelling;
+mod coils;
 mod common;
 mod design;
 mod errors;

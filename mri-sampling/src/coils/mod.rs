@@ -1,0 +1,39 @@
+//! Scans with any number of receive coils: their calibration, encoding and reconstruction.
+//!
+//! Whatever has several coils is stored coil after coil, each row by row. Samples, maps and images
+//! are held in single precision, which is far finer than any scanner's noise.
+
+// The data.
+mod maps;
+mod noise;
+mod scan;
+
+// The linear algebra and the transforms.
+mod algebra;
+mod encoding;
+mod fft;
+mod mixing;
+mod readout;
+
+// Calibration.
+mod calibrate;
+mod centre;
+mod eigenmaps;
+mod kernels;
+mod ring;
+
+// Reconstruction.
+mod blocks;
+mod denoiser;
+mod iteration;
+mod preset;
+mod reconstruct;
+
+pub use calibrate::Calibrator;
+pub use encoding::{Encoding, EncodingScratch};
+pub use maps::CoilMaps;
+pub use noise::NoiseScan;
+pub use preset::Preset;
+pub use readout::Readout;
+pub use reconstruct::{ScanImage, ScanReconstructor};
+pub use scan::Scan;
