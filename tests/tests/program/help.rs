@@ -16,6 +16,7 @@ const COMMANDS: &[&str] = &[
     "mri design",
     "mri score",
     "mri simulate",
+    "mri calibrate",
     "mri reconstruct",
     "peers",
     "completions",

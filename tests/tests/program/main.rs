@@ -1,9 +1,11 @@
 //! The program, run as its users run it.
 
 mod arrays;
+mod coils;
 mod experiments;
 mod help;
 mod images;
+mod kspace;
 mod matrices;
 mod mri;
 #[cfg(target_os = "linux")]

@@ -12,7 +12,7 @@ use crate::{number, sandbox, seeded_sandbox};
 const DESIGN_LINES: &str = "mri design --size 45x54 --family lines --acceleration 3 --centre 3";
 
 /// The real and imaginary parts in the bytes of a `.cfl` file.
-fn cfl_floats(bytes: &[u8]) -> Vec<f64> {
+pub(crate) fn cfl_floats(bytes: &[u8]) -> Vec<f64> {
     let (floats, _) = bytes.as_chunks();
     let widen = |&float| f64::from(f32::from_le_bytes(float));
     floats.iter().map(widen).collect()
@@ -95,8 +95,11 @@ fn a_design_goes_through_simulation_to_an_image() {
     assert!(real > exact);
 
     // The design takes one of k and −k, and only the real model knows the other from it.
-    let complex = mean_psnr("");
+    let complex = mean_psnr("--wavelet db2");
     assert!(real > complex);
+
+    // The default decoder finds the image's smooth phase, which makes up for that.
+    assert!(mean_psnr("") > complex);
 }
 
 #[test]
@@ -169,14 +172,8 @@ fn a_capped_score_warns_and_gives_its_bounds() {
 }
 
 #[test]
-fn reconstruct_refuses_coils_and_a_mask_of_another_size() {
+fn reconstruct_refuses_a_mask_of_another_size() {
     let sandbox = sandbox();
-    write_npy(sandbox.path("coils.npy"), &[4, 8, 8], [Complex64::ONE; 256]);
-    sandbox.refuses(
-        "mri reconstruct coils.npy -o x.npy",
-        &["4×8×8", "multi-coil"],
-    );
-
     write_npy(sandbox.path("k.npy"), &[16, 16], [Complex64::ONE; 256]);
     write_lines(&sandbox, "mask.npy", 13..20);
     sandbox.refuses(

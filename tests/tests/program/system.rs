@@ -156,6 +156,32 @@ fn a_pipe_gets_no_progress_bar() {
 }
 
 #[test]
+fn an_interrupt_does_not_wait_for_a_scan_and_leaves_no_part_of_it() {
+    let sandbox = sandbox();
+    sandbox.copy(data("kspace/scan.npy"), "k.npy");
+    let mut child = sandbox
+        .command("mri reconstruct k.npy --iterations 1000000 -o image.npy")
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+
+    // The check that the folder is writable makes a file too, but only for an instant.
+    let mut sightings = 0;
+    while sightings < 3 {
+        assert_eq!(child.try_wait().unwrap(), None, "the run ended too early");
+        sightings += usize::from(sandbox.names(".").len() > 1);
+        std::thread::sleep(Duration::from_millis(5));
+    }
+    sandbox.shell(&format!("kill -INT {}", child.id()));
+    assert_ends(
+        &child.wait_with_output().unwrap(),
+        INTERRUPTED,
+        "interrupted",
+    );
+    assert_eq!(sandbox.names("."), ["k.npy"]);
+}
+
+#[test]
 fn an_interrupt_leaves_only_whole_files() {
     let sandbox = sandbox();
     let mut child = sandbox

@@ -28,6 +28,8 @@ pub(super) fn with_advice(error: Error) -> anyhow::Error {
         }
         Error::AmbiguousHeader { .. } => "; say which with --header yes or --header no",
         Error::AmbiguousLabels { .. } => "; say which with --labels yes or --labels no",
+        Error::AmbiguousAxes { .. } => "; say what each axis is, as in --axes y,x,coil",
+        Error::InvalidAxes { .. } => "; correct --axes",
         Error::RowOfTotals { .. } => "; delete it, or keep it as data with --labels yes",
         _ => return error.into(),
     };

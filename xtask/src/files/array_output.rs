@@ -31,6 +31,11 @@ impl ArrayOutput {
         Self::new(path, &["npy", "csv"])
     }
 
+    /// Whether the format is BART's, which has its own order of axes.
+    pub(crate) fn is_bart(&self) -> bool {
+        extension(&self.path) == "cfl"
+    }
+
     pub(crate) fn write(&self, array: &Array) -> Result<()> {
         let encoded = mstar_arrays::encode(&self.path, &array.values)
             .with_context(|| self.path.display().to_string())?;

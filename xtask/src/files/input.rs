@@ -39,8 +39,15 @@ impl InputFile {
 
 /// An array of any format. A picture gives its luma.
 pub(crate) fn read_array(path: &Path, options: &ReadOptions) -> Result<Array> {
+    let (array, _) = read_array_and_origin(path, options)?;
+    Ok(array)
+}
+
+/// As [`read_array`], and whether it came from a BART pair, under any of the pair's three names.
+pub(crate) fn read_array_and_origin(path: &Path, options: &ReadOptions) -> Result<(Array, bool)> {
     let file = mstar_arrays::InputFile::read(path)?;
-    decode_array(&file, options).with_context(|| file.path().display().to_string())
+    let array = decode_array(&file, options).with_context(|| file.path().display().to_string())?;
+    Ok((array, extension(file.path()) == "cfl"))
 }
 
 /// As [`read_array`], but a sparse matrix stays sparse.

@@ -10,7 +10,7 @@ use super::pixels::decode_luma;
 #[derive(clap::Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Reading files")]
 pub(crate) struct ReadOptions {
-    /// The array to take from a .mat or .npz that has several; repeat it for each such input
+    /// The array to take from a .mat, .npz or .h5 that has several; repeat it for each such input
     #[arg(long = "variable", value_name = "NAME")]
     variables: Vec<String>,
     /// Whether the first row of numbers in a text file is a header
@@ -19,7 +19,7 @@ pub(crate) struct ReadOptions {
     /// Whether the first column of a text file holds labels
     #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
     labels: Option<bool>,
-    /// The slice of a NIfTI volume, from 0 along its third axis [default: the middle one]
+    /// The slice of a NIfTI volume or of a scan, from 0 [default: the middle one, or all of a scan]
     #[arg(long, value_name = "N")]
     slice: Option<usize>,
     /// How many of `variables` the inputs so far have used up.
@@ -28,21 +28,36 @@ pub(crate) struct ReadOptions {
 }
 
 impl ReadOptions {
-    /// Reads the command's next input. A file that has the next `--variable` uses it up, and the
-    /// last name serves all later files.
+    /// The value of `--slice`.
+    pub(crate) fn slice(&self) -> Option<usize> {
+        self.slice
+    }
+
+    /// Reads the command's next input as an array.
     pub(super) fn decode(&self, file: &InputFile) -> Result<Reading<Stored>, ReadError> {
+        let has_name = |reading: &Reading<Stored>| reading.variable().is_some();
+        self.next_input(|options| file.decode_stored(&options), has_name)
+    }
+
+    /// Reads the command's next input with `read`. A file that has the next `--variable` uses it
+    /// up, and the last name serves all later files.
+    pub(super) fn next_input<T>(
+        &self,
+        read: impl Fn(mstar_arrays::ReadOptions) -> Result<T, ReadError>,
+        has_name: impl Fn(&T) -> bool,
+    ) -> Result<T, ReadError> {
         let used = self.variables_used.get();
         let Some(name) = self.variables.get(used).or(self.variables.last()) else {
-            return file.decode_stored(&self.without_variable());
+            return read(self.without_variable());
         };
-        let result = file.decode_stored(&self.without_variable().variable(name));
+        let result = read(self.without_variable().variable(name));
         match &result {
-            Ok(reading) if reading.variable().is_some() => self.variables_used.set(used + 1),
+            Ok(input) if has_name(input) => self.variables_used.set(used + 1),
             // A file with one array leaves no choice, so the name is meant for another input.
             Err(ReadError {
                 cause: Error::NoSuchVariable { names, .. },
                 ..
-            }) if names.len() == 1 => return file.decode_stored(&self.without_variable()),
+            }) if names.len() == 1 => return read(self.without_variable()),
             _ => {}
         }
         result

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{PoisonError, RwLock};
+use std::sync::{Mutex, MutexGuard, PoisonError, RwLock};
 
 use anyhow::{Result, bail, ensure};
 use tempfile::NamedTempFile;
@@ -17,9 +17,20 @@ const INTERRUPTED_STATUS: i32 = 130;
 /// Shared by writers. An interrupt takes it alone, so it leaves no temporary file.
 static WRITING: RwLock<()> = RwLock::new(());
 
+/// The temporary files of every [`GrowingFile`]. An interrupt removes them and does not wait.
+static GROWING: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn growing() -> MutexGuard<'static, Vec<PathBuf>> {
+    GROWING.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 /// Ends the program as soon as no write is under way.
 pub(crate) fn exit_between_writes() {
     let _alone = WRITING.write().unwrap_or_else(PoisonError::into_inner);
+    for path in growing().iter() {
+        // Nothing more can be done about a file that will not go.
+        let _ = std::fs::remove_file(path);
+    }
     say("\ninterrupted");
     std::process::exit(INTERRUPTED_STATUS);
 }
@@ -61,8 +72,15 @@ pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
 
 /// As [`write_file`], renaming none until all are written.
 pub(super) fn write_files(files: &[(&Path, &[u8])]) -> Result<()> {
+    write_with(Vec::new(), files)
+}
+
+/// Writes `files`, then renames them and those that are already `written`.
+fn write_with<'a>(
+    mut written: Vec<(NamedTempFile, &'a Path)>,
+    files: &[(&'a Path, &[u8])],
+) -> Result<()> {
     let _shared = WRITING.read().unwrap_or_else(PoisonError::into_inner);
-    let mut written = Vec::new();
     for &(path, bytes) in files {
         let temporary = write_beside(path, bytes).map_err(|error| write_fault(path, error))?;
         written.push((temporary, path));
@@ -73,6 +91,32 @@ pub(super) fn write_files(files: &[(&Path, &[u8])]) -> Result<()> {
             .map_err(|failure| write_fault(path, failure.error))?;
     }
     Ok(())
+}
+
+/// A file that is written while the work goes on. Unless it is finished, it leaves no trace.
+pub(super) struct GrowingFile {
+    path: PathBuf,
+    temporary: NamedTempFile,
+}
+
+impl GrowingFile {
+    /// Also gives the handle to write to.
+    pub(super) fn create(path: &Path) -> Result<(Self, File)> {
+        let _shared = WRITING.read().unwrap_or_else(PoisonError::into_inner);
+        let temporary = temporary_beside(path).map_err(|error| write_fault(path, error))?;
+        growing().push(temporary.path().to_owned());
+        let handle = temporary.as_file().try_clone();
+        let handle = handle.map_err(|error| write_fault(path, error))?;
+        let path = path.to_owned();
+        Ok((Self { path, temporary }, handle))
+    }
+
+    /// Gives the file its name, along with the `companions` that belong to it.
+    pub(super) fn finish(self, companions: &[(&Path, &[u8])]) -> Result<()> {
+        let synced = self.temporary.as_file().sync_data();
+        synced.map_err(|error| write_fault(&self.path, error))?;
+        write_with(vec![(self.temporary, &self.path)], companions)
+    }
 }
 
 fn write_beside(path: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
@@ -93,7 +137,7 @@ fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
         .make_in(folder, |path| File::create_new(path))
 }
 
-fn write_fault(path: &Path, error: io::Error) -> anyhow::Error {
+pub(super) fn write_fault(path: &Path, error: io::Error) -> anyhow::Error {
     Fault::of(format_args!("cannot write {}", path.display()), error)
 }
 
@@ -118,6 +162,20 @@ mod tests {
         assert!(error.is::<Fault>());
         assert_eq!(std::fs::read(&first).unwrap(), b"old");
         assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+    }
+
+    #[test]
+    fn a_growing_file_appears_only_once_it_is_finished() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("image");
+        drop(GrowingFile::create(&path).unwrap());
+        assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+
+        let (file, mut handle) = GrowingFile::create(&path).unwrap();
+        handle.write_all(b"slices").unwrap();
+        assert!(!path.exists());
+        file.finish(&[]).unwrap();
+        assert_eq!(std::fs::read(&path).unwrap(), b"slices");
     }
 
     #[test]

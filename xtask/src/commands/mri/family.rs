@@ -7,7 +7,7 @@ use mri_sampling::{Candidates, Complex64, Grid, Mask, Spiral, Trajectory};
 
 use crate::commands::parse::{positive, up_to};
 use crate::console::note;
-use crate::files::{Array, ReadOptions, read_array};
+use crate::files::{Array, ReadOptions, read_array_and_origin};
 
 /// Four times the default on the largest grid.
 const MAX_SPOKES: usize = 16_384;
@@ -78,7 +78,8 @@ impl FamilyOptions {
         );
 
         if let Some(path) = &self.candidates {
-            let candidates = unstack(&read_array(path, read)?, path, grid)?;
+            let (stack, from_bart) = read_array_and_origin(path, read)?;
+            let candidates = unstack(&stack, path, from_bart, grid)?;
             return Ok(NumberedCandidates::in_order(candidates));
         }
         let family = self.family.context("give --family or --candidates")?;
@@ -169,10 +170,9 @@ impl StackLayout {
 }
 
 /// The masks of `stack`, which came from `path`, as candidates.
-fn unstack(stack: &Array, path: &Path, grid: Grid) -> Result<Candidates> {
+fn unstack(stack: &Array, path: &Path, from_bart: bool, grid: Grid) -> Result<Candidates> {
     let name = path.display();
     // BART stacks on the last axis, and NumPy on the first.
-    let from_bart = path.extension().is_some_and(|extension| extension == "cfl");
     let Some(layout) = StackLayout::of(&stack.squeezed(), grid, from_bart) else {
         bail!(
             "{name} is {}, but the candidates must be a stack of {grid} masks, N×H×W or H×W×N",
@@ -212,7 +212,12 @@ mod tests {
         let mut values = vec![0.0; shape.iter().product()];
         values[..4].fill(1.0);
         let stack = Array::new(shape.to_vec(), values, Element::F64);
-        let candidates = unstack(&stack, Path::new(file), Grid::new(2, 2)?)?;
+        let candidates = unstack(
+            &stack,
+            Path::new(file),
+            file.ends_with(".cfl"),
+            Grid::new(2, 2)?,
+        )?;
         Ok(candidates.union(&[0])?.sampled().to_vec())
     }
 

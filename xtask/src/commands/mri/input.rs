@@ -1,18 +1,18 @@
-//! Reading masks, images and k-space.
+//! Reading masks and images.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use mri_sampling::{Complex64, Grid, Mask};
 
-use crate::console::warn;
+use crate::console::{note, warn};
 use crate::files::{Array, ReadOptions, read_array};
 
 /// One complex image of this side takes 64 MiB, and a solver holds many.
 const MAX_SIDE: usize = 2048;
 
 /// Sums of the squares of entries up to this size cannot overflow.
-const MAX_MODULUS: f64 = 1e100;
+pub(super) const MAX_MODULUS: f64 = 1e100;
 
 /// The axis, from 0, on which BART keeps coils.
 const BART_COIL_AXIS: usize = 3;
@@ -26,10 +26,13 @@ pub(super) fn checked_grid(height: usize, width: usize) -> Result<Grid> {
     Ok(Grid::new(height, width)?)
 }
 
-/// One 2-D array of finite values: an image, a mask or k-space.
+/// Whether `value` is NaN, infinite or too large to compute with.
+pub(super) fn is_unusable(value: &Complex64) -> bool {
+    value.is_nan() || value.norm_sqr() > MAX_MODULUS * MAX_MODULUS
+}
+
+/// One 2-D array of finite values: an image or a mask.
 pub(super) struct Slice {
-    /// The file that it came from.
-    pub(super) path: PathBuf,
     pub(super) grid: Grid,
     /// Row by row.
     pub(super) values: Vec<Complex64>,
@@ -43,19 +46,26 @@ impl Slice {
 
     fn of_array(array: &Array, path: &Path) -> Result<Self> {
         let name = path.display();
-        let (height, width) = match array.squeezed()[..] {
-            [height, width] if !has_bart_coils(array.shape()) => (height, width),
-            _ => bail!(
-                "{name} is {}, but one 2-D slice from one coil is needed; \
-                 multi-coil and 3-D data are not supported, \
-                 so combine the coils (bart cc -p 1) or pick a slice first",
-                array.shown_shape()
+        let shape = array.shown_shape();
+        match array.squeezed()[..] {
+            [height, width] if !has_bart_coils(array.shape()) => {
+                Self::of_size(array, path, height, width)
+            }
+            [_] => bail!(
+                "{name} is a vector ({shape}), which does not tell the size of the image; \
+                 repeat it along the other axis"
             ),
-        };
-        let grid = checked_grid(height, width).with_context(|| name.to_string())?;
+            _ => bail!(
+                "{name} is {shape}, but one 2-D image or mask is needed; \
+                 pick a slice, or combine the coils, first"
+            ),
+        }
+    }
 
+    fn of_size(array: &Array, path: &Path, height: usize, width: usize) -> Result<Self> {
+        let name = path.display();
+        let grid = checked_grid(height, width).with_context(|| name.to_string())?;
         let values = array.complex();
-        let is_unusable = |value: &Complex64| !value.is_finite() || value.norm() > MAX_MODULUS;
         if let Some(index) = values.iter().position(is_unusable) {
             bail!(
                 "{name}: the entry at row {}, column {} is NaN, infinite or above {MAX_MODULUS:e}; \
@@ -64,68 +74,113 @@ impl Slice {
                 index % width + 1
             );
         }
-        Ok(Self {
-            path: path.to_owned(),
-            grid,
-            values,
-        })
+        Ok(Self { grid, values })
     }
 
-    /// The mask that samples the nonzero entries.
-    pub(super) fn to_mask(&self) -> Result<Mask> {
-        let name = self.path.display();
+    /// The mask that samples the nonzero entries of the file `path`.
+    fn to_mask(&self, path: &Path) -> Result<Mask> {
         let sampled = self.values.iter().map(|&value| value != Complex64::ZERO);
         let mask = Mask::new(self.grid, sampled.collect())?;
-        ensure!(
-            mask.points() > 0,
-            "{name} is all zeros, so nothing is sampled; nonzero entries mark the samples"
-        );
-        if mask.looks_uncentred() {
-            self.warn_of_corner("is dense in the corners and thin in the middle");
-        }
+        ensure!(mask.points() > 0, nothing_sampled(path));
         Ok(mask)
     }
+}
 
-    /// Reads a mask that must have the size of this slice.
-    pub(super) fn read_matching_mask(&self, path: &Path, read: &ReadOptions) -> Result<Mask> {
-        let mask = read_mask(path, read)?;
-        ensure!(
-            mask.grid() == self.grid,
-            "{} is {}, but {} is {}; design a mask of that size",
-            path.display(),
-            mask.grid(),
-            self.path.display(),
-            self.grid
-        );
-        Ok(mask)
-    }
-
-    /// Warns if this k-space seems to come from an FFT without a shift.
-    pub(super) fn warn_if_uncentred(&self) {
-        if self.peaks_in_first_entry() {
-            self.warn_of_corner("peaks in its first entry");
-        }
-    }
-
-    fn peaks_in_first_entry(&self) -> bool {
-        let first = self.values[0].norm_sqr();
-        self.values[1..]
-            .iter()
-            .all(|value| value.norm_sqr() < first)
-    }
-
-    fn warn_of_corner(&self, symptom: &str) {
-        warn(format_args!(
-            "{} {symptom}, so zero frequency seems stored in the corner; \
-             it must be at the centre, so apply fftshift",
-            self.path.display()
-        ));
-    }
+/// The refusal of a mask or of k-space without a sample.
+pub(super) fn nothing_sampled(path: &Path) -> String {
+    format!(
+        "{} is all zeros, so nothing is sampled; nonzero entries mark the samples",
+        path.display()
+    )
 }
 
 /// Reads a mask that is nonzero where sampled.
 pub(super) fn read_mask(path: &Path, read: &ReadOptions) -> Result<Mask> {
-    Slice::read(path, read)?.to_mask()
+    let mask = Slice::read(path, read)?.to_mask(path)?;
+    warn_if_uncentred(&mask, path);
+    Ok(mask)
+}
+
+/// Warns if the mask from `path` seems to be in the order of a plain FFT.
+pub(super) fn warn_if_uncentred(mask: &Mask, path: &Path) {
+    if mask.looks_uncentred() {
+        warn(format_args!(
+            "{} is dense in the corners and thin in the middle, so zero frequency seems stored in \
+             the corner; it must be at the centre, so apply fftshift",
+            path.display()
+        ));
+    }
+}
+
+/// What the entries of a mask that is a vector stand for.
+#[derive(Clone, Copy)]
+enum Lines {
+    Rows,
+    Columns,
+}
+
+impl Lines {
+    fn mask(self, vector: &[bool], grid: Grid) -> Option<Mask> {
+        let sampled = match self {
+            Self::Rows if vector.len() == grid.height() => {
+                let rows = vector.iter().map(|&on| vec![on; grid.width()]);
+                rows.flatten().collect()
+            }
+            Self::Columns if vector.len() == grid.width() => vector.repeat(grid.height()),
+            _ => return None,
+        };
+        Mask::new(grid, sampled).ok()
+    }
+}
+
+/// Reads the mask for the file `subject`, whose size is `grid`.
+///
+/// A vector is repeated along the other axis. If it fits both, it is taken in the way that has the
+/// least `misfit` with the data, and failing that as NumPy would broadcast it.
+pub(super) fn read_mask_for(
+    path: &Path,
+    read: &ReadOptions,
+    (subject, grid): (&Path, Grid),
+    misfit: impl Fn(&Mask) -> usize,
+) -> Result<Mask> {
+    let array = read_array(path, read)?;
+    let wrong_size = || {
+        format!(
+            "{} is {}, but {} is {grid}; design a mask of that size",
+            path.display(),
+            array.shown_shape(),
+            subject.display()
+        )
+    };
+    let [len] = array.squeezed()[..] else {
+        let mask = Slice::of_array(&array, path)?.to_mask(path)?;
+        ensure!(mask.grid() == grid, wrong_size());
+        return Ok(mask);
+    };
+
+    let vector = Slice::of_size(&array, path, 1, len)?.to_mask(path)?;
+    let preferred = match array.shape() {
+        [.., 1] => [Lines::Rows, Lines::Columns],
+        _ => [Lines::Columns, Lines::Rows],
+    };
+    let (lines, mask) = preferred
+        .into_iter()
+        .filter_map(|lines| Some((lines, lines.mask(vector.sampled(), grid)?)))
+        .min_by_key(|(_, mask)| misfit(mask))
+        .with_context(wrong_size)?;
+    let (taken, other) = match lines {
+        Lines::Rows => ("rows", format!("1×{len} marks columns")),
+        Lines::Columns => ("columns", format!("{len}×1 marks rows")),
+    };
+    let name = path.display();
+    if grid.height() == grid.width() {
+        note(format_args!(
+            "took the vector in {name} to mark {taken}; one of {other}"
+        ));
+    } else {
+        note(format_args!("took the vector in {name} to mark {taken}"));
+    }
+    Ok(mask)
 }
 
 /// Whether this is the shape of readouts from several coils, as BART stores them. One readout a
@@ -159,8 +214,8 @@ mod tests {
 
     #[test]
     fn volumes_coils_and_huge_grids_are_refused() {
-        assert!(refusal(&[2, 2, 2], &[1.0; 8]).contains("one 2-D slice"));
-        assert!(refusal(&[2, 1, 1, 3], &[1.0; 6]).contains("multi-coil"));
+        assert!(refusal(&[2, 2, 2], &[1.0; 8]).contains("one 2-D image"));
+        assert!(refusal(&[2, 1, 1, 3], &[1.0; 6]).contains("combine the coils"));
         assert!(refusal(&[2, 2049], &[1.0; 4098]).contains("limit of 2048"));
     }
 
@@ -175,17 +230,9 @@ mod tests {
 
     #[test]
     fn every_nonzero_entry_is_sampled_and_there_must_be_one() {
-        let mask = |values: [f64; 4]| slice(&[2, 2], &values).unwrap().to_mask();
+        let mask = |values: [f64; 4]| slice(&[2, 2], &values).unwrap().to_mask(Path::new("m.npy"));
         let sampled = mask([0.0, -2.0, 0.0, 1e-300]).unwrap();
         assert_eq!(sampled.sampled(), [false, true, false, true]);
         assert!(mask([0.0; 4]).is_err());
-    }
-
-    #[test]
-    fn a_tie_is_no_peak() {
-        let peaks = |values: [f64; 4]| slice(&[2, 2], &values).unwrap().peaks_in_first_entry();
-        assert!(peaks([-3.0, 1.0, 2.0, 1.0]));
-        assert!(!peaks([2.0, 1.0, 1.0, -3.0]));
-        assert!(!peaks([1.0; 4]));
     }
 }

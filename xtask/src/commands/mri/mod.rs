@@ -1,5 +1,6 @@
 //! `mstar mri`, and where each of its commands goes.
 
+mod calibrate;
 mod design;
 mod reconstruct;
 mod score;
@@ -7,17 +8,26 @@ mod simulate;
 
 // What those commands are made of.
 mod criterion;
+mod decoder;
 mod design_picture;
 mod family;
 mod input;
+mod kspace;
+mod maps;
 mod options;
+mod origin;
 mod output;
+mod plane;
+mod selection;
+mod survey;
+mod sweep;
+mod volume;
 
 use anyhow::Result;
 
 use crate::console::Report;
 
-/// Design, score and use MRI sampling masks
+/// Design and score MRI sampling masks, and reconstruct scans
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  \
     mstar mri design --size 256x256 --family lines --acceleration 4 -o mask.npy")]
@@ -31,7 +41,8 @@ enum Command {
     Design(Box<design::Args>),
     Score(score::Args),
     Simulate(simulate::Args),
-    Reconstruct(reconstruct::Args),
+    Calibrate(calibrate::Args),
+    Reconstruct(Box<reconstruct::Args>),
 }
 
 pub(crate) fn run(args: Args, seed: u64) -> Result<Report> {
@@ -39,6 +50,7 @@ pub(crate) fn run(args: Args, seed: u64) -> Result<Report> {
         Command::Design(args) => design::run(*args, seed),
         Command::Score(args) => score::run(args, seed),
         Command::Simulate(args) => simulate::run(args, seed),
-        Command::Reconstruct(args) => reconstruct::run(args),
+        Command::Calibrate(args) => calibrate::run(args),
+        Command::Reconstruct(args) => reconstruct::run(*args),
     }
 }

@@ -1,10 +1,13 @@
 //! Writing masks, images and k-space.
 
+use std::ops::Range;
+
 use anyhow::Result;
 use imaging::files::Format;
 use imaging::{Image, Samples};
 use mri_sampling::{Complex64, Grid, Mask};
 
+use super::plane::transposed;
 use crate::console::note;
 use crate::files::{Array, ArrayOutput, Element, ImageOutput};
 
@@ -20,6 +23,23 @@ const OVERSHOOT: f64 = 1.5;
 const MAX_8_BIT_PEAK: f64 = OVERSHOOT * 256.0;
 const MAX_16_BIT_PEAK: f64 = OVERSHOOT * 65_536.0;
 
+/// A scan keeps its scale in a picture only if its peak is within these shares of the depth's range.
+/// It would be too dark below, and lose its highlights above.
+const VISIBLE_PEAK: Range<f64> = 0.5..1.2;
+
+// BART's axes, from 0. The sets of maps follow the coils.
+const BART_COIL_AXIS: usize = 3;
+const BART_TIME_AXIS: usize = 10;
+
+/// How an image's values become whole numbers.
+#[derive(Clone, Copy)]
+pub(super) enum GreyScale {
+    /// As they are, if some depth holds them.
+    Kept,
+    /// As they are only if that gives a picture that can be seen. Scanners' units are arbitrary.
+    Visible,
+}
+
 fn shape(grid: Grid) -> Vec<usize> {
     vec![grid.height(), grid.width()]
 }
@@ -28,8 +48,59 @@ fn grey_image(grid: Grid, samples: Samples) -> Result<Image> {
     Ok(Image::new(grid.height(), grid.width(), 1, samples)?)
 }
 
-pub(super) fn write_kspace(output: &ArrayOutput, grid: Grid, kspace: &[Complex64]) -> Result<()> {
-    output.write(&Array::of_complex(shape(grid), kspace))
+/// Writes k-space or maps, which come set after set and coil after coil.
+pub(super) fn write_coils(
+    output: &ArrayOutput,
+    grid: Grid,
+    coils: usize,
+    values: &[Complex64],
+) -> Result<()> {
+    let sets = values.len() / (coils * grid.area());
+    if sets == 1 {
+        return write_stack(output, grid, values, BART_COIL_AXIS);
+    }
+    if !output.is_bart() {
+        return output.write(&Array::of_complex(
+            vec![sets, coils, grid.height(), grid.width()],
+            values,
+        ));
+    }
+    let mut by_coil = Vec::with_capacity(values.len());
+    for coil in 0..coils {
+        for set in 0..sets {
+            by_coil.extend(&values[(set * coils + coil) * grid.area()..][..grid.area()]);
+        }
+    }
+    let shape = vec![grid.height(), grid.width(), 1, coils, sets];
+    output.write(&Array::of_complex(
+        shape,
+        &transposed(&by_coil, grid.area()),
+    ))
+}
+
+/// Writes the frames of one slice.
+pub(super) fn write_frames(output: &ArrayOutput, grid: Grid, frames: &[Complex64]) -> Result<()> {
+    write_stack(output, grid, frames, BART_TIME_AXIS)
+}
+
+/// Several `planes` lie along NumPy's first axis, or along `bart_axis`.
+fn write_stack(
+    output: &ArrayOutput,
+    grid: Grid,
+    planes: &[Complex64],
+    bart_axis: usize,
+) -> Result<()> {
+    let count = planes.len() / grid.area();
+    let mut shape = shape(grid);
+    if count > 1 && output.is_bart() {
+        shape.resize(bart_axis, 1);
+        shape.push(count);
+        return output.write(&Array::of_complex(shape, &transposed(planes, grid.area())));
+    }
+    if count > 1 {
+        shape.insert(0, count);
+    }
+    output.write(&Array::of_complex(shape, planes))
 }
 
 /// Arrays are true where sampled, and pictures are white.
@@ -54,6 +125,7 @@ pub(super) fn write_image(
     grid: Grid,
     values: &[Complex64],
     real: bool,
+    scale: GreyScale,
 ) -> Result<()> {
     match output {
         ImageOutput::Array(output) if real => {
@@ -66,7 +138,7 @@ pub(super) fn write_image(
             let samples = if *format == Format::Tiff {
                 Samples::F32(levels.iter().map(|&level| level as f32).collect())
             } else {
-                whole_numbers(&levels)
+                whole_numbers(&levels, scale)
             };
             output.write(&grey_image(grid, samples)?)
         }
@@ -83,17 +155,27 @@ fn grey_levels(values: &[Complex64], real: bool) -> Vec<f64> {
 }
 
 /// Rounds `levels` to the depth that keeps their scale, or rescales them to 8 bits if none does.
-fn whole_numbers(levels: &[f64]) -> Samples {
+fn whole_numbers(levels: &[f64], scale: GreyScale) -> Samples {
     // The floor keeps a black image from being divided by 0.
     let peak = levels.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
 
-    if (MIN_WHOLE_NUMBER_PEAK..MAX_8_BIT_PEAK).contains(&peak) {
+    let (fits_8_bits, fits_16_bits) = match scale {
+        GreyScale::Kept => (
+            (MIN_WHOLE_NUMBER_PEAK..MAX_8_BIT_PEAK).contains(&peak),
+            (MAX_8_BIT_PEAK..MAX_16_BIT_PEAK).contains(&peak),
+        ),
+        GreyScale::Visible => (
+            VISIBLE_PEAK.contains(&(peak / f64::from(u8::MAX))),
+            VISIBLE_PEAK.contains(&(peak / f64::from(u16::MAX))),
+        ),
+    };
+    if fits_8_bits {
         Samples::U8(levels.iter().map(|level| level.round() as u8).collect())
-    } else if (MAX_8_BIT_PEAK..MAX_16_BIT_PEAK).contains(&peak) {
+    } else if fits_16_bits {
         Samples::U16(levels.iter().map(|level| level.round() as u16).collect())
     } else {
         note(format_args!(
-            "the image peaks at {peak:.4e}, which whole numbers cannot hold, so that became 255; \
+            "the image peaks at {peak:.4e}, which became 255 in the picture; \
              .npy, .cfl and .tif keep the scale"
         ));
         let rescaled = levels.iter().map(|level| 255.0 * level / peak);
@@ -115,16 +197,42 @@ mod tests {
 
     #[test]
     fn an_overshoot_is_clipped_and_the_scale_is_kept() {
-        assert_eq!(whole_numbers(&[7.6, 300.0]), Samples::U8(vec![8, 255]));
-        assert_eq!(whole_numbers(&[7.6, 400.0]), Samples::U16(vec![8, 400]));
-        assert_eq!(whole_numbers(&[7.6, 7e4]), Samples::U16(vec![8, 65_535]));
+        assert_eq!(
+            whole_numbers(&[7.6, 300.0], GreyScale::Kept),
+            Samples::U8(vec![8, 255])
+        );
+        assert_eq!(
+            whole_numbers(&[7.6, 400.0], GreyScale::Kept),
+            Samples::U16(vec![8, 400])
+        );
+        assert_eq!(
+            whole_numbers(&[7.6, 7e4], GreyScale::Kept),
+            Samples::U16(vec![8, 65_535])
+        );
     }
 
     #[test]
     fn a_scale_that_no_depth_holds_is_stretched_to_8_bits() {
         hide_notes();
-        assert_eq!(whole_numbers(&[0.2, 1.0]), Samples::U8(vec![51, 255]));
-        assert_eq!(whole_numbers(&[2e5, 1e6]), Samples::U8(vec![51, 255]));
-        assert_eq!(whole_numbers(&[0.0, 0.0]), Samples::U8(vec![0, 0]));
+        assert_eq!(
+            whole_numbers(&[0.2, 1.0], GreyScale::Kept),
+            Samples::U8(vec![51, 255])
+        );
+        assert_eq!(
+            whole_numbers(&[2e5, 1e6], GreyScale::Kept),
+            Samples::U8(vec![51, 255])
+        );
+        assert_eq!(
+            whole_numbers(&[0.0, 0.0], GreyScale::Kept),
+            Samples::U8(vec![0, 0])
+        );
+    }
+
+    #[test]
+    fn a_scan_that_would_be_dark_is_stretched() {
+        hide_notes();
+        let visible = |levels: [f64; 2]| whole_numbers(&levels, GreyScale::Visible);
+        assert_eq!(visible([100.0, 500.0]), Samples::U8(vec![51, 255]));
+        assert_eq!(visible([100.0, 200.0]), Samples::U8(vec![100, 200]));
     }
 }

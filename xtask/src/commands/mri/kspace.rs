@@ -1,0 +1,255 @@
+//! A file of k-space, read a plane at a time.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, anyhow, ensure};
+use mri_sampling::{Complex64, Grid, Mask, NoiseScan, Scan};
+use mstar_arrays::{Axes, ScanFile, ScanLayout};
+
+use super::input::{MAX_MODULUS, checked_grid, is_unusable, read_mask_for};
+use super::origin::{Centring, Origin};
+use super::plane::{Plane, has_signal};
+use super::selection::{Selection, describe_image, positions, slices};
+use super::volume::Volume;
+use crate::console::{note, warn};
+use crate::files::{ReadOptions, is_nifti, open_scan};
+
+#[derive(clap::Args)]
+pub(super) struct KspaceOptions {
+    /// Cartesian k-space of any number of coils and slices: MRD or fastMRI .h5, .npy, .cfl or .mat
+    kspace: PathBuf,
+
+    /// Nonzero where sampled; a vector is repeated along the other axis [default: where the k-space
+    /// is nonzero, within the file's own mask]
+    #[arg(long, value_name = "FILE")]
+    mask: Option<PathBuf>,
+
+    /// What each axis of the k-space is, from slice, frame, coil, z, y, x and part (real and
+    /// imaginary) [default: slice,coil,y,x or its end; y,x,coil in .mat; BART's in .cfl]
+    #[arg(long, value_name = "NAMES")]
+    axes: Option<Axes>,
+
+    /// How the k-space and the mask are ordered: as the result of this unitary FFT of an image x
+    #[arg(long, default_value = "centre")]
+    origin: Origin,
+}
+
+/// An open file, and what the options say of it.
+pub(super) struct Kspace {
+    pub(super) path: PathBuf,
+    pub(super) file: ScanFile,
+    /// The size of a plane as it is stored.
+    pub(super) grid: Grid,
+    pub(super) origin: Origin,
+    /// The lines to calibrate from, if they come from a separate scan or another frame.
+    pub(super) reference: Option<Box<Kspace>>,
+    /// That of `--mask`, in the file's order.
+    given_mask: Option<Mask>,
+    own_mask: Option<Vec<bool>>,
+    centring: Option<Centring>,
+}
+
+impl KspaceOptions {
+    pub(super) fn open(&self, read: &ReadOptions) -> Result<Kspace> {
+        let name = self.kspace.display();
+        let (file, reference) = open_scan(&self.kspace, self.axes.as_ref(), read)?;
+        let layout = file.layout();
+        let grid = checked_grid(layout.height, layout.width).with_context(|| name.to_string())?;
+        ensure!(
+            layout.sets == 1,
+            "{name} has {} sets, as coil maps do; give k-space, or say what each axis is with --axes",
+            layout.sets
+        );
+        let mut given_mask = None;
+        if let Some(path) = &self.mask {
+            given_mask = Some(read_mask_of(&file, path, (&self.kspace, grid), read)?);
+        }
+        let kspace_of = |file: ScanFile| Kspace {
+            path: self.kspace.clone(),
+            own_mask: file.mask(),
+            centring: Centring::new(self.origin, grid.height(), grid.width()),
+            origin: self.origin,
+            file,
+            grid,
+            reference: None,
+            given_mask: None,
+        };
+        Ok(Kspace {
+            reference: reference.map(kspace_of).map(Box::new),
+            given_mask,
+            ..kspace_of(file)
+        })
+    }
+}
+
+/// Reads `--mask`. The zeros of the first slice tell whether a vector marks rows or columns.
+fn read_mask_of(
+    file: &ScanFile,
+    path: &Path,
+    (subject, grid): (&Path, Grid),
+    read: &ReadOptions,
+) -> Result<Mask> {
+    let mut filled = Vec::new();
+    if file.layout().readout.is_none() {
+        let first = file
+            .read(0)
+            .with_context(|| subject.display().to_string())?;
+        filled = Scan::nonzero_points(grid, &first)?.sampled().to_vec();
+    }
+    let zeros_marked = |mask: &Mask| {
+        let points = mask.sampled().iter().zip(&filled);
+        points
+            .filter(|&(&marked, &filled)| marked && !filled)
+            .count()
+    };
+    let mask = read_mask_for(path, read, (subject, grid), zeros_marked)?;
+    // A few samples may be zero by chance, and all are in an empty slice.
+    let zeros = zeros_marked(&mask);
+    if 4 * zeros > mask.points() && zeros < mask.points() {
+        warn(format_args!(
+            "{} is zero at {zeros} of the {} points that {} marks; \
+             if those were not measured, leave out --mask",
+            subject.display(),
+            mask.points(),
+            path.display()
+        ));
+    }
+    Ok(mask)
+}
+
+impl Kspace {
+    pub(super) fn layout(&self) -> &ScanLayout {
+        self.file.layout()
+    }
+
+    /// The slice that `--slice` picks, if the scan has several.
+    pub(super) fn picked_slice(&self, read: &ReadOptions) -> Option<usize> {
+        let slice = read.slice()?;
+        if slices(self.layout()) > 1 {
+            return Some(slice);
+        }
+        // The reader has already picked the slice of a NIfTI volume.
+        if slice > 0 && !is_nifti(&self.path) {
+            warn(format_args!(
+                "{} has one slice, so --slice picks nothing from it",
+                self.path.display()
+            ));
+        }
+        None
+    }
+
+    /// The file's noise scan, if it has one that can be used.
+    pub(super) fn noise_scan(&self) -> Result<Option<NoiseScan>> {
+        let coils = self.layout().coils;
+        let samples = self.file.noise().with_context(|| self.name())?;
+        let Some(samples) = samples.filter(|_| coils > 1) else {
+            return Ok(None);
+        };
+        match NoiseScan::new(coils, &samples) {
+            Ok(noise) => Ok(Some(noise)),
+            Err(error) => {
+                note(format_args!("the noise scan is not used: {error}"));
+                Ok(None)
+            }
+        }
+    }
+
+    /// An image of a 2-D scan.
+    pub(super) fn read_plane(&self, image: usize) -> Result<Plane> {
+        let samples = self.file.read(image).with_context(|| self.name())?;
+        let is_refused = |(index, sample)| is_unusable(sample) && self.may_sample(index);
+        if let Some(index) = samples.iter().enumerate().position(is_refused) {
+            return Err(self.unusable_sample(image, index));
+        }
+        self.plane_of(samples)
+    }
+
+    /// The selected positions of an image of a 3-D scan, whose readouts have `samples` samples.
+    pub(super) fn read_volume(
+        &self,
+        image: usize,
+        samples: usize,
+        selection: &Selection,
+    ) -> Result<Volume> {
+        let area = self.grid.area();
+        let lengths = (samples, positions(self.layout()));
+        let plane_len = self.layout().coils * area;
+        let mut volume = Volume::new(lengths, selection.positions.clone(), self.origin, plane_len)?;
+        let mut outcome = Ok(());
+        let mut keep = |coil: usize, point: usize, readout: &[Complex64]| {
+            let index = coil * area + point;
+            if outcome.is_err() || !self.may_sample(index) || !has_signal(readout) {
+                return;
+            }
+            outcome = if readout.iter().any(is_unusable) {
+                Err(self.unusable_sample(image, index))
+            } else {
+                volume.add(index, readout)
+            };
+        };
+        self.file
+            .read_readouts(image, &mut keep)
+            .with_context(|| self.name())?;
+        outcome.map(|()| volume)
+    }
+
+    /// The plane of `samples`, which are in the file's order.
+    pub(super) fn plane_of(&self, mut samples: Vec<Complex64>) -> Result<Plane> {
+        for coil in samples.chunks_exact_mut(self.grid.area()) {
+            for (point, sample) in coil.iter_mut().enumerate() {
+                if !self.may_sample_point(point) {
+                    *sample = Complex64::ZERO;
+                }
+            }
+        }
+        // A file's own mask may cover the zeros that pad its k-space, which were not measured.
+        let mut mask = match &self.given_mask {
+            Some(mask) => mask.clone(),
+            None => Scan::nonzero_points(self.grid, &samples)?,
+        };
+        if let Some(centring) = &self.centring {
+            samples = centring.samples(&samples);
+            mask = centring.mask(&mask)?;
+        }
+        Ok(Plane { samples, mask })
+    }
+
+    /// Whether the masks allow the sample at `index`, which runs over all coils.
+    fn may_sample(&self, index: usize) -> bool {
+        self.may_sample_point(index % self.grid.area())
+    }
+
+    fn may_sample_point(&self, point: usize) -> bool {
+        match (&self.given_mask, &self.own_mask) {
+            (Some(mask), _) => mask.sampled()[point],
+            (None, Some(mask)) => mask[point],
+            (None, None) => true,
+        }
+    }
+
+    fn unusable_sample(&self, image: usize, index: usize) -> anyhow::Error {
+        let point = index % self.grid.area();
+        let mut place = format!(
+            "row {}, column {}",
+            point / self.grid.width() + 1,
+            point % self.grid.width() + 1
+        );
+        if self.layout().coils > 1 {
+            place += &format!(" of coil {}", index / self.grid.area() + 1);
+        }
+        anyhow!(
+            "{}: the entry at {place} is NaN, infinite or above {MAX_MODULUS:e}; \
+             replace it by a number, or leave it out with --mask",
+            self.name_of(image)
+        )
+    }
+
+    fn name(&self) -> String {
+        self.path.display().to_string()
+    }
+
+    /// The file's name, with the slice and frame of `image` if there are several.
+    pub(super) fn name_of(&self, image: usize) -> String {
+        format!("{}{}", self.name(), describe_image(image, self.layout()))
+    }
+}

@@ -1,0 +1,169 @@
+//! Work on every selected plane of a scan: in parallel, but with the results in order.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use anyhow::{Result, anyhow, ensure};
+use mri_sampling::{Error, Grid, Progress};
+use rayon::prelude::*;
+
+use super::input::nothing_sampled;
+use super::kspace::Kspace;
+use super::plane::Plane;
+use super::selection::{Place, Selection};
+use super::survey::{Findings, survey, tell};
+use crate::console::Bar;
+
+/// Slices are worked on in batches of this many a thread. More would hold more results in memory,
+/// and fewer would leave threads waiting for the slowest slice.
+const SLICES_PER_THREAD: usize = 2;
+
+/// The bar's steps for one plane.
+const PLANE_STEPS: usize = 100;
+
+/// Checked planes of a scan.
+pub(super) struct Sweep<'a> {
+    pub(super) kspace: &'a Kspace,
+    pub(super) selection: Selection,
+    /// The size of the planes that the work gets, which have lost what oversampling they can.
+    pub(super) grid: Grid,
+    /// The volumes read so far. Only the first is remarked on.
+    volumes_read: AtomicUsize,
+}
+
+/// A plane with some signal, to be worked on.
+pub(super) struct Job<'a> {
+    pub(super) place: Place,
+    pub(super) plane: Plane,
+    /// Lines to calibrate from in place of the plane's own.
+    pub(super) reference: Option<Plane>,
+    /// The number of points sampled, before any oversampling was removed.
+    pub(super) points: usize,
+    pub(super) progress: Progress<'a>,
+}
+
+impl<'a> Sweep<'a> {
+    pub(super) fn new(kspace: &'a Kspace, selection: Selection) -> Result<Self> {
+        Ok(Self {
+            grid: survey(kspace, &selection)?,
+            kspace,
+            selection,
+            volumes_read: AtomicUsize::new(0),
+        })
+    }
+
+    /// Hands `take` the results of each image in turn, one for each position. That of a plane
+    /// without signal is `None`.
+    pub(super) fn run<T: Send>(
+        &self,
+        label: &str,
+        work: impl Fn(Job) -> Result<T> + Sync,
+        mut take: impl FnMut(Vec<Option<T>>) -> Result<()>,
+    ) -> Result<()> {
+        let bar = Bar::new(label);
+        bar.set(0, self.selection.planes() * PLANE_STEPS);
+        let images = &self.selection.images;
+        if let Some(samples) = self.kspace.layout().readout {
+            for &image in images {
+                take(self.run_volume(image, samples, &work, &bar)?)?;
+            }
+            return Ok(());
+        }
+        let run_slice = |&image: &usize| {
+            let place = Place { image, position: 0 };
+            let plane = self.kspace.read_plane(image)?;
+            let reference = self.kspace.reference.as_ref();
+            let reference = reference.map(|lines| lines.read_plane(image)).transpose()?;
+            self.run_plane(place, plane, reference, &work, &bar)
+        };
+        for batch in images.chunks(SLICES_PER_THREAD * rayon::current_num_threads()) {
+            let results: Vec<_> = batch.par_iter().with_max_len(1).map(run_slice).collect();
+            for result in results {
+                take(vec![result?])?;
+            }
+        }
+        Ok(())
+    }
+
+    fn run_volume<T: Send>(
+        &self,
+        image: usize,
+        samples: usize,
+        work: &(impl Fn(Job) -> Result<T> + Sync),
+        bar: &Bar,
+    ) -> Result<Vec<Option<T>>> {
+        let kspace = self.kspace;
+        let volume = kspace.read_volume(image, samples, &self.selection)?;
+        let positions: Vec<usize> = self.selection.positions.clone().collect();
+        ensure!(
+            kspace.file.images() > 1 || !volume.is_empty(),
+            nothing_sampled(&kspace.path)
+        );
+        if self.volumes_read.fetch_add(1, Ordering::Relaxed) == 0 {
+            let middle = kspace.plane_of(volume.samples(positions[positions.len() / 2]))?;
+            if middle.mask.points() > 0 {
+                tell(kspace, &[Findings::of(&middle)]);
+            }
+        }
+
+        let read_lines = |lines: &Kspace| lines.read_volume(image, samples, &self.selection);
+        let reference = kspace.reference.as_deref().map(read_lines).transpose()?;
+        let run_position = |&position: &usize| {
+            let plane = kspace.plane_of(volume.samples(position))?;
+            let reference = match (&kspace.reference, &reference) {
+                (Some(lines), Some(volume)) => Some(lines.plane_of(volume.samples(position))?),
+                _ => None,
+            };
+            self.run_plane(Place { image, position }, plane, reference, work, bar)
+        };
+        let results: Vec<_> = positions
+            .par_iter()
+            .with_max_len(1)
+            .map(run_position)
+            .collect();
+        results.into_iter().collect()
+    }
+
+    fn run_plane<T>(
+        &self,
+        place: Place,
+        plane: Plane,
+        reference: Option<Plane>,
+        work: &impl Fn(Job) -> Result<T>,
+        bar: &Bar,
+    ) -> Result<Option<T>> {
+        let shown = AtomicUsize::new(0);
+        let progress = |done: usize, total: usize| {
+            let steps = PLANE_STEPS * done / total.max(1);
+            bar.advance(steps.saturating_sub(shown.fetch_max(steps, Ordering::Relaxed)));
+        };
+        let mut result = None;
+        if plane.live_coils().contains(&true) {
+            let reference = reference.filter(|lines| lines.mask.points() > 0);
+            let job = Job {
+                place,
+                reference: reference
+                    .map(|lines| lines.cropped(self.grid))
+                    .transpose()?,
+                points: plane.mask.points(),
+                plane: plane.cropped(self.grid)?,
+                progress: &progress,
+            };
+            result = Some(work(job).map_err(|error| self.explained(error, place))?);
+        }
+        progress(1, 1);
+        Ok(result)
+    }
+
+    /// Adds the place to an error of the library, and the way out where there is one.
+    fn explained(&self, error: anyhow::Error, place: Place) -> anyhow::Error {
+        let name = self.kspace.name_of(place.image);
+        match error.downcast_ref() {
+            Some(Error::Calibration { .. }) => anyhow!(
+                "{name}: {error}; calibrate on a reference scan of the same coils, \
+                 and give its maps to reconstruct with --maps FILE"
+            ),
+            Some(_) => error.context(name),
+            None => error,
+        }
+    }
+}
