@@ -20,7 +20,7 @@ pub(crate) struct Args {
     /// What to run [default: lp to threads, which take about 15 minutes]
     #[arg(value_name = "SUITE")]
     suites: Vec<Suite>,
-    /// Run every suite, which takes about 95 minutes
+    /// Run every suite, which takes about 95 minutes; scans only with --scans
     #[arg(long, conflicts_with = "suites")]
     all: bool,
     /// The Python environment, which is made if it is missing
@@ -35,6 +35,9 @@ pub(crate) struct Args {
     /// A NIfTI volume for the bart and masks suites [default: the bundled slices]
     #[arg(long, value_name = "FILE")]
     volume: Option<PathBuf>,
+    /// Fully sampled k-space for the scans suite, as .npy files with the axes coil, y, x
+    #[arg(long, value_name = "DIR")]
+    scans: Option<PathBuf>,
     #[arg(from_global)]
     json: bool,
     #[arg(from_global)]
@@ -89,6 +92,9 @@ impl Args {
         }
         if let Some(volume) = &self.volume {
             add_path(command, "--volume", volume);
+        }
+        if let Some(folder) = &self.scans {
+            add_path(command, "--scans", folder);
         }
         for (flag, is_set) in [
             ("--all", self.all),

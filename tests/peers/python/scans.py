@@ -111,7 +111,9 @@ def acquire(truth: Array, mask: Array, model: str, noise: float) -> None:
 
 
 def by_us(truth: Array, model: str, *options: object) -> Score:
-    report = mstar("mri", "reconstruct", KSPACE, "--model", model, *options, "-o", array_path("ours"))
+    """By the wavelet decoder, which alone has both models."""
+    decoder = ["--wavelet", "db2", "--model", model]
+    report = mstar("mri", "reconstruct", KSPACE, *decoder, *options, "-o", array_path("ours"))
     return Score(psnr(truth, np.abs(load("ours"))), report["seconds"])
 
 

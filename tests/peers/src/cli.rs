@@ -31,6 +31,9 @@ pub(crate) struct Args {
     /// A NIfTI volume for the bart and masks suites [default: the bundled slices]
     #[arg(long, value_name = "FILE")]
     pub(crate) volume: Option<PathBuf>,
+    /// Fully sampled k-space for the scans suite, as .npy files with the axes coil, y, x
+    #[arg(long, value_name = "DIR")]
+    pub(crate) scans: Option<PathBuf>,
     /// Print the result as one JSON object
     #[arg(long)]
     pub(crate) json: bool,
@@ -64,6 +67,8 @@ impl Args {
             suites.retain(|suite| self.suites.contains(suite));
         } else if !self.all {
             suites.retain(|suite| DEFAULT_SUITES.contains(suite));
+        } else if self.scans.is_none() {
+            suites.retain(|&suite| suite != Suite::Scans);
         }
         suites
     }
@@ -95,6 +100,7 @@ mod tests {
             chosen("--all"),
             "lp recovery omp learner operators machine threads large scale scs greedy inpainting bart masks"
         );
+        assert!(chosen("--all --scans folder").ends_with("inpainting scans bart masks"));
     }
 
     #[test]

@@ -27,7 +27,9 @@ pub(crate) enum Suite {
     Greedy,
     /// Inpainting against scikit-image and OpenCV
     Inpainting,
-    /// Reconstruction against BART, which must be installed
+    /// Reconstruction of the measured scans in --scans against BART, which must be installed
+    Scans,
+    /// The wavelet decoder against BART, on simulated scans
     Bart,
     /// Designed masks against the usual ones, also under BART
     Masks,

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use serde_json::json;
 
 use crate::pictures::{self, Bundled};
@@ -45,12 +45,29 @@ pub(super) fn scale(python: &Python) -> Result<Vec<Row>> {
     python.call("scale", "tenfold", json!({}))
 }
 
-/// Runs `function` of the MRI script on `volume`, or else on the bundled slices.
-pub(super) fn scans(python: &Python, function: &str, volume: Option<&Path>) -> Result<Vec<Row>> {
+fn require_bart() -> Result<()> {
     ensure!(
         Command::new("bart").arg("version").output().is_ok(),
         "this suite needs the program bart on the PATH; on Debian, apt-get install bart"
     );
+    Ok(())
+}
+
+pub(super) fn measured(python: &Python, folder: Option<&Path>) -> Result<Vec<Row>> {
+    let folder = folder.context("the scans suite needs --scans DIR, since none are bundled")?;
+    ensure!(
+        folder.is_dir(),
+        "--scans {} is not a folder",
+        folder.display()
+    );
+    require_bart()?;
+    let arguments = json!({ "folder": serde_json::to_value(std::path::absolute(folder)?)? });
+    python.call("measured", "reconstruction", arguments)
+}
+
+/// Runs `function` of the MRI script on `volume`, or else on the bundled slices.
+pub(super) fn scans(python: &Python, function: &str, volume: Option<&Path>) -> Result<Vec<Row>> {
+    require_bart()?;
     let paths = Bundled::BrainSlices.paths()?;
     let mut pixels = Vec::new();
     for path in &paths {
