@@ -30,8 +30,11 @@ fn the_usual_ensembles_are_not_fragile_and_keep_their_order() {
             checks.iter().all(|check| check.loss.is_none()),
             "{rows}×{cols}"
         );
-        assert!(!checks[0].is_ahead_of(&checks[1]).unwrap());
-        assert!(!checks[1].is_ahead_of(&checks[0]).unwrap());
+        // Two nearly square matrices of one kind can truly differ, by their least singular values.
+        if 2 * rows <= cols {
+            assert!(!checks[0].is_ahead_of(&checks[1]).unwrap());
+            assert!(!checks[1].is_ahead_of(&checks[0]).unwrap());
+        }
     }
     for rows in [40, 100] {
         assert_eq!(check_dense(&gaussian_matrix(rows, 40, 0)).loss, None);

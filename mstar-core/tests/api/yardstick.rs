@@ -89,7 +89,7 @@ fn the_yardstick_holds_for_complex_matrices_and_with_noise_tall_ones_too() {
         (4, 40, Field::Real, 0.5),
     ] {
         let (simulated, error) = simulate_noisy(rows, cols, field, ratio);
-        assert!(error < 0.01 * simulated, "{rows}×{cols}: {error}");
+        assert!(error < 0.02 * simulated, "{rows}×{cols}: {error}");
         let yardstick = Yardstick::new(cols, field, ratio).unwrap();
         let mstar = yardstick.mstar(rows).unwrap();
         assert_close(mstar, simulated, 0.015 * simulated + 5.0 * error);

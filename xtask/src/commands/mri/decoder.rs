@@ -18,7 +18,7 @@ use crate::console::warn;
 enum PresetName {
     /// The best image
     Best,
-    /// A preview, in about a third of the time
+    /// A preview, in about a quarter of the time
     Fast,
 }
 
@@ -46,7 +46,7 @@ pub(super) struct DecoderOptions {
     #[arg(long, value_name = "SIGMA", value_parser = non_negative, conflicts_with = "exact")]
     noise: Option<f64>,
 
-    /// The number of iterations [default: by preset; 70 with --real or --wavelet]
+    /// The most iterations [default: by preset; 70 with --real or --wavelet]
     #[arg(long, value_name = "N", value_parser = up_to(MAX_REPEATS), conflicts_with = "exact")]
     iterations: Option<usize>,
 
