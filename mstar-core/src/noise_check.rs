@@ -9,6 +9,8 @@
 //!
 //! Each verdict must hold beyond both the sampling error and the solvers' bounds.
 
+use lp_cheb::noisy::Method;
+
 use crate::error::{Error, require};
 use crate::estimate::Estimate;
 use crate::estimator::Estimator;
@@ -23,6 +25,12 @@ const FEWEST_SAMPLES: usize = 6;
 
 /// These give M\* to about 1%, which is well within [`CLEAR_SHARE`].
 const MOST_SAMPLES: usize = 48;
+
+/// With more columns than this, samples spread so little that the fewest give that accuracy.
+const MAX_NARROW_COLUMNS: usize = 1500;
+
+/// Above this rank, splitting reaches the check's gap sooner than an exact method ends.
+const MAX_EXACT_RANK: usize = 200;
 
 /// The gap of the check's solves, which is also well within [`CLEAR_SHARE`].
 const GAP: f64 = 0.02;
@@ -75,15 +83,24 @@ impl NoiseCheck {
     ) -> Result<Self, Error> {
         let sigma = section.sigma();
         require(sigma == 0.0, "the σ of a section to check", sigma, "0")?;
-        let samples = plain.samples() / PLAIN_SAMPLES_PER_SAMPLE;
-        let estimator = estimator.samples(samples.clamp(FEWEST_SAMPLES, MOST_SAMPLES));
-        let estimate =
-            |settings: SectionSettings<'_>| estimator.estimate_section(&settings.prepare()?);
-
         let sensing = &section.settings.sensing;
-        let rough = SectionSettings::new(sensing)
+        let (rows, cols) = sensing.shape();
+        let mut rough = SectionSettings::new(sensing)
             .gap(GAP)
             .max_iterations(MAX_ITERATIONS);
+        if rows.min(cols) > MAX_EXACT_RANK {
+            rough = rough.method(Method::Splitting);
+        }
+        // Matrices that are compared share their width, and so the number of samples.
+        let most = if cols > MAX_NARROW_COLUMNS {
+            FEWEST_SAMPLES
+        } else {
+            MOST_SAMPLES
+        };
+        let samples = plain.samples() / PLAIN_SAMPLES_PER_SAMPLE;
+        let estimator = estimator.samples(samples.clamp(FEWEST_SAMPLES, most));
+        let estimate =
+            |settings: SectionSettings<'_>| estimator.estimate_section(&settings.prepare()?);
         let noisy = estimate(rough.clone().noise_ratio(Self::RATIO))?;
 
         // Weights have no yardstick, so the matrix is judged without them, but ranked with them.

@@ -114,6 +114,8 @@ pub(crate) fn run(args: Args) -> Result<Report> {
         (DenseMatrix::Real(dictionary), DenseMatrix::Real(values)) => {
             let signals = Signals::masked(values.as_ref(), known.as_ref())
                 .with_context(|| args.signals.display().to_string())?;
+            // The signals have their own copy.
+            drop((values, known));
             code_real(&args, &dictionary, &signals, output)?
         }
         (dictionary, values) => {
