@@ -37,7 +37,7 @@ enum Engine {
     Projection(Projection),
     Scs(Scs),
     #[cfg(feature = "osqp")]
-    Osqp(lp_cheb::osqp::Osqp),
+    Osqp(Box<lp_cheb::osqp::Osqp>),
 }
 
 impl Engine {
@@ -48,7 +48,7 @@ impl Engine {
             Solver::Projection(solver) => Ok(Self::Projection(solver)),
             Solver::Scs(solver) => Ok(Self::Scs(solver)),
             #[cfg(feature = "osqp")]
-            Solver::Osqp => Ok(Self::Osqp(lp_cheb::osqp::Osqp::new(a)?)),
+            Solver::Osqp => Ok(Self::Osqp(Box::new(lp_cheb::osqp::Osqp::new(a)?))),
         }
     }
 }

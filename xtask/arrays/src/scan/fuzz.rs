@@ -17,7 +17,7 @@ fn fuzz_scans(names: &[&str]) {
         Ok(()) => true,
         Err(error) => {
             assert!(
-                !format!("{error:?}").contains("Jane"),
+                !format!("{error:?}").contains("WITHHELD"),
                 "the patient is named"
             );
             false

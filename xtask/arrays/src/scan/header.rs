@@ -160,7 +160,7 @@ fn number<T: std::str::FromStr>(node: Node<'_, '_>, path: &[&str]) -> Option<T> 
 mod tests {
     use super::*;
 
-    const HEADER: &str = "<h><patientName>Doe</patientName><encoding><encodedSpace>\
+    const HEADER: &str = "<h><patientName>WITHHELD</patientName><encoding><encodedSpace>\
         <matrixSize><x>16</x><y>6</y><z>1</z></matrixSize>\
         <fieldOfView_mm><x>200</x><y>100</y><z>5</z></fieldOfView_mm></encodedSpace>\
         <trajectory>cartesian</trajectory></encoding></h>";
@@ -175,10 +175,10 @@ mod tests {
     #[test]
     fn no_message_quotes_the_header() {
         for (old, new) in [
-            ("Doe", "<Doe>"),
-            ("Doe", "&Doe;"),
-            ("cartesian", "Doe"),
-            ("16", "Doe"),
+            ("WITHHELD", "<WITHHELD>"),
+            ("WITHHELD", "&WITHHELD;"),
+            ("cartesian", "WITHHELD"),
+            ("16", "WITHHELD"),
         ] {
             let error = check(&HEADER.replace(old, new)).unwrap_err();
             assert!(!format!("{error:?}").to_lowercase().contains("doe"));

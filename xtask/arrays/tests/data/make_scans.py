@@ -39,7 +39,7 @@ def header(
     )
     return (
         '<?xml version="1.0"?><ismrmrdHeader xmlns="http://www.ismrm.org/ISMRMRD">'
-        "<subjectInformation><patientName>Doe^Jane</patientName></subjectInformation><encoding>"
+        "<subjectInformation><patientName>WITHHELD</patientName></subjectInformation><encoding>"
         f"{space('encodedSpace', encoded)}{space('reconSpace', image or encoded)}"
         f"<encodingLimits>{limits}</encodingLimits><trajectory>{trajectory}</trajectory>"
         f"<parallelImaging><calibrationMode>{calibration}</calibrationMode></parallelImaging>"
