@@ -54,6 +54,11 @@ impl Projection {
         self
     }
 
+    /// The gap and the iteration cap, for a caller who hands them to another solver.
+    pub fn limits(&self) -> (f64, usize) {
+        (self.gap, self.max_iterations)
+    }
+
     /// Brackets min ‖g − Aᵀy‖∞.
     ///
     /// # Errors

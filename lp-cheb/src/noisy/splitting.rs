@@ -21,7 +21,7 @@ use super::sensing::{Products, scattered};
 use crate::cancel::Cancel;
 use crate::error::{Error, check_cancel};
 use crate::matrix_free::LinearOperator;
-use crate::vector::{add_scaled, dot, scale};
+use crate::vector::{add_scaled, dot, norm_max, scale};
 
 /// Steps between looks at the bounds and the restart rule. A look costs about as much as a step of
 /// a very sparse matrix.
@@ -64,26 +64,13 @@ impl Steps {
                 .collect();
         }
         let columns = problem.column_steps();
-        let roots: Vec<f64> = columns.iter().map(|step| step.sqrt()).collect();
-        let roots = roots.repeat(a.field().parts());
-
-        let mut products = a.products();
-        let mut vector: Vec<f64> = (0..a.cols()).map(scattered).collect();
-        let mut image = vec![0.0; a.rows()];
-        let mut squared_norm = length(&vector);
-        for _ in 0..POWER_ITERATIONS {
-            scale(&mut vector, 1.0 / squared_norm);
-            multiply_entries(&mut vector, &roots);
-            products.times(&vector, &mut image);
-            multiply_entries(&mut image, &rows);
-            products.adjoint_times(&image, &mut vector);
-            multiply_entries(&mut vector, &roots);
-            squared_norm = length(&vector);
-            if squared_norm == 0.0 {
-                return Self { rows, columns };
-            }
+        let squared_norm = match a.lengths().spectral {
+            Some(bound) => bound * bound * norm_max(&rows) * norm_max(&columns),
+            None => scaled_squared_norm(problem, &rows, &columns),
+        };
+        if squared_norm != 0.0 {
+            scale(&mut rows, 1.0 / (squared_norm * NORM_MARGIN * NORM_MARGIN));
         }
-        scale(&mut rows, 1.0 / (squared_norm * NORM_MARGIN * NORM_MARGIN));
         Self { rows, columns }
     }
 
@@ -114,6 +101,31 @@ impl Steps {
             Sparsity::Squared => mean_cost * mean_cost * rank,
         }
     }
+}
+
+/// ‖√rows · A · √columns‖₂², by power iteration.
+fn scaled_squared_norm(problem: Problem<'_>, rows: &[f64], columns: &[f64]) -> f64 {
+    let a = problem.a;
+    let roots: Vec<f64> = columns.iter().map(|step| step.sqrt()).collect();
+    let roots = roots.repeat(a.field().parts());
+
+    let mut products = a.products();
+    let mut vector: Vec<f64> = (0..a.cols()).map(scattered).collect();
+    let mut image = vec![0.0; a.rows()];
+    let mut squared_norm = length(&vector);
+    for _ in 0..POWER_ITERATIONS {
+        scale(&mut vector, 1.0 / squared_norm);
+        multiply_entries(&mut vector, &roots);
+        products.times(&vector, &mut image);
+        multiply_entries(&mut image, rows);
+        products.adjoint_times(&image, &mut vector);
+        multiply_entries(&mut vector, &roots);
+        squared_norm = length(&vector);
+        if squared_norm == 0.0 {
+            break;
+        }
+    }
+    squared_norm
 }
 
 /// A point with its two products, which linear combinations of points keep up to date.

@@ -1,7 +1,7 @@
 //! Every kind of storage is the same matrix.
 
 use lp_cheb::faer::Mat;
-use lp_cheb::noisy::{Field, Sensing};
+use lp_cheb::noisy::{Field, Method, NoisyChebyshev, Sensing};
 use test_support::{assert_close, distance, gaussian_matrix, normals};
 
 use crate::cases::Case;
@@ -104,4 +104,25 @@ fn on_real_signals_a_complex_matrix_is_the_left_half_of_its_real_form() {
         assert!((a.to_real_matrix() - real_form.get(.., ..7)).norm_max() < 1e-14);
         assert!(distance(&a.adjoint_times(&y).unwrap(), &case.adjoint_times(&y)[..7]) < 1e-13);
     }
+}
+
+#[test]
+fn known_norms_change_no_width() {
+    let case = Case::gaussian(9, 21, Field::Complex, 0);
+    let matrix = case.real_form.as_ref();
+    let g = normals(42, 1);
+    let width = |a: &Sensing<'_>, method| {
+        let problem = NoisyChebyshev::new(a, case.sigma(0.5))
+            .method(method)
+            .gap(1e-6);
+        problem.prepare().unwrap().solve(&g).unwrap().upper
+    };
+    // The Frobenius norm bounds the spectral one, and the real form has √2 times it.
+    let frobenius = matrix.norm_l2() / 2_f64.sqrt();
+    let known =
+        Sensing::operator_with_norms(&matrix, Field::Complex, frobenius, frobenius).unwrap();
+    assert_close(known.column_length(), case.dense().column_length(), 1e-12);
+    let expected = width(&case.dense(), Method::Auto);
+    assert_close(width(&known, Method::Splitting), expected, 2e-6 * expected);
+    assert!(Sensing::operator_with_norms(&matrix, Field::Complex, 1.0, f64::NAN).is_err());
 }

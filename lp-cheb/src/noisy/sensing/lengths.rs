@@ -17,6 +17,8 @@ pub(crate) struct Lengths {
     pub(crate) rows: Vec<f64>,
     pub(crate) columns: Vec<f64>,
     pub(crate) frobenius: f64,
+    /// A bound on ‖A‖₂, if the caller gave one.
+    pub(crate) spectral: Option<f64>,
 }
 
 impl Lengths {
@@ -34,6 +36,7 @@ impl Lengths {
             } else {
                 stored.frobenius_norm()
             },
+            spectral: None,
         }
     }
 
@@ -60,11 +63,16 @@ impl Lengths {
             a.adjoint_times(&probe, &mut image);
             lengths.push(norm_2(&image));
         }
-        let frobenius = norm_2(&lengths);
+        Self::even(rows, cols, norm_2(&lengths), None)
+    }
+
+    /// All rows alike, and all columns alike.
+    pub(super) fn even(rows: usize, cols: usize, frobenius: f64, spectral: Option<f64>) -> Self {
         Self {
             rows: vec![frobenius / (rows as f64).sqrt(); rows],
             columns: vec![frobenius / (cols as f64).sqrt(); cols],
             frobenius,
+            spectral,
         }
     }
 }

@@ -151,6 +151,37 @@ impl<'a> Sensing<'a> {
         )
     }
 
+    /// As [`operator`](Self::operator), for one whose norms are known. That saves the 300 products
+    /// that would estimate them.
+    ///
+    /// `frobenius` may be rough, and gives the [`column_length`](Self::column_length). `spectral`
+    /// must not be below ‖A‖₂, or solves may fail to converge; their bounds still hold.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Setting`] if a norm is negative or not finite, and as for
+    /// [`operator`](Self::operator).
+    pub fn operator_with_norms(
+        operator: &'a impl LinearOperator,
+        field: Field,
+        frobenius: f64,
+        spectral: f64,
+    ) -> Result<Self, Error> {
+        for norm in [frobenius, spectral] {
+            let usable = norm.is_finite() && norm >= 0.0;
+            require(
+                usable,
+                "a norm of the operator",
+                norm,
+                "finite and at least 0",
+            )?;
+        }
+        let mut sensing = Self::operator(operator, field)?;
+        let lengths = Lengths::even(sensing.rows, sensing.cols, frobenius, Some(spectral));
+        sensing.lengths = Arc::new(OnceLock::from(lengths));
+        Ok(sensing)
+    }
+
     /// The product A·Ψ with a real basis or dictionary Ψ, as an operator that is never formed.
     ///
     /// # Errors
