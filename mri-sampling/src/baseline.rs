@@ -128,11 +128,17 @@ fn position(candidates: &Candidates, candidate: usize) -> (isize, isize) {
     match *candidates.points_of(candidate) {
         [] => (0, 0),
         [point] => grid.frequency(point),
-        [first, ..] => {
-            let (ky, _) = grid.frequency(first);
-            (ky, 0)
+        [first, .., last] => {
+            let (ky, kx) = grid.frequency(first);
+            let is_column = candidates.family() == Family::Lines && grid.frequency(last).1 == kx;
+            if is_column { (0, kx) } else { (ky, 0) }
         }
     }
+}
+
+/// A number from 0 to 1 for each frequency. Those below any limit lie evenly.
+pub(crate) fn lattice_phase((ky, kx): (isize, isize)) -> f64 {
+    (LATTICE_STEPS[0] * ky as f64 + LATTICE_STEPS[1] * kx as f64).rem_euclid(1.0)
 }
 
 /// An order of `pool` whose first `count` candidates are evenly spread.
@@ -144,11 +150,8 @@ fn equispaced(candidates: &Candidates, pool: &[usize], model: Model, count: usiz
     }
     pool.sort_unstable();
     if candidates.family() == Family::Points {
-        let lattice_phase = |candidate: usize| {
-            let (ky, kx) = position(candidates, candidate);
-            (LATTICE_STEPS[0] * ky as f64 + LATTICE_STEPS[1] * kx as f64).rem_euclid(1.0)
-        };
-        pool.sort_by(|&a, &b| lattice_phase(a).total_cmp(&lattice_phase(b)));
+        let phase = |candidate: usize| lattice_phase(position(candidates, candidate));
+        pool.sort_by(|&a, &b| phase(a).total_cmp(&phase(b)));
         return pool;
     }
     let middle_of_part = |part: usize| (2 * part + 1) * pool.len() / (2 * count);

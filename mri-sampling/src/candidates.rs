@@ -50,6 +50,12 @@ impl Candidates {
         Self::new(grid, Family::Lines, (0..grid.height()).map(line))
     }
 
+    /// Cartesian lines the other way: candidate `i` is column `i`.
+    pub fn columns(grid: Grid) -> Self {
+        let line = |col: usize| (col..grid.area()).step_by(grid.width()).collect();
+        Self::new(grid, Family::Lines, (0..grid.width()).map(line))
+    }
+
     /// Single points, as on the two phase-encode axes of a 3-D scan: candidate `i` is point `i`.
     pub fn points(grid: Grid) -> Self {
         Self::new(

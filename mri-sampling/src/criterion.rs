@@ -4,11 +4,14 @@
 //! the mask does not see. The paper has wᵢ = 1. Images have their energy at coarse scales, which
 //! larger weights there express.
 
-use lp_cheb::matrix_free::Norm;
+use lp_cheb::matrix_free::{Norm, Projection};
 use mstar_core::{Estimate, Estimator, OperatorSection, Solver};
 
 use crate::candidates::Candidates;
-use crate::check::{require, require_length, require_weighting};
+use crate::check::{rejected, require, require_length, require_weighting};
+use crate::coil_section::{CoilProblem, shallow_transform};
+use crate::coils::CoilArray;
+use crate::defaults::COIL_SCORE_GAP;
 use crate::error::Error;
 use crate::grid::Grid;
 use crate::mask::Mask;
@@ -19,6 +22,9 @@ use crate::wavelet::{Wavelet, WaveletTransform};
 /// The least weight that references can give, with 1 for an average coefficient. The norm divides
 /// by the weights, so a band that is blank in every reference must not get 0.
 const MIN_REFERENCE_WEIGHT: f64 = 0.01;
+
+/// Far outside this range, single precision or the ℓ₁ ball alone would decide the width.
+const NOISE_RATIOS: std::ops::RangeInclusive<f64> = 1e-3..=1e3;
 
 /// The weights wᵢ of the ball Σ |xᵢ| / wᵢ ≤ 1 on wavelet coefficients.
 #[derive(Clone, Debug, PartialEq)]
@@ -37,6 +43,8 @@ pub struct Criterion {
     model: Model,
     wavelet: Wavelet,
     weighting: Weighting,
+    coils: Option<CoilArray>,
+    noise_ratio: Option<f64>,
 }
 
 impl Default for Criterion {
@@ -45,6 +53,8 @@ impl Default for Criterion {
             model: Model::Real,
             wavelet: Wavelet::Haar,
             weighting: Weighting::Decay(0.0),
+            coils: None,
+            noise_ratio: None,
         }
     }
 }
@@ -65,13 +75,30 @@ impl Criterion {
         Self::new().model(model).weighting(Weighting::Decay(decay))
     }
 
+    /// M\* with noise under the encoding of these coils, for complex images inside the object. It
+    /// has the weighting and the noise ratio that the array suggests.
+    pub fn for_coils(array: CoilArray) -> Self {
+        Self {
+            model: Model::Complex,
+            weighting: Weighting::Decay(array.suggested_decay()),
+            coils: Some(array),
+            ..Self::new()
+        }
+    }
+
+    /// The noise ratio of a criterion [`for_coils`](Self::for_coils).
+    pub fn noise_ratio(mut self, ratio: f64) -> Self {
+        self.noise_ratio = Some(ratio);
+        self
+    }
+
     /// The image model.
     pub fn model(mut self, model: Model) -> Self {
         self.model = model;
         self
     }
 
-    /// The wavelet, at full depth.
+    /// The wavelet: at full depth, or with coils down to a coarse band of about 12×12.
     pub fn wavelet(mut self, wavelet: Wavelet) -> Self {
         self.wavelet = wavelet;
         self
@@ -83,12 +110,15 @@ impl Criterion {
         self
     }
 
-    /// The M\* of `mask`.
+    /// The M\* of `mask`. Masks share their directions, so [`Estimate::minus`] compares them closely.
+    ///
+    /// With coils the noisy solver does the work, and takes the gap and the iteration cap of `solver`.
     ///
     /// # Errors
     ///
     /// - [`Error::Estimator`] if the settings of `estimator` or `solver` are out of range, or if
     ///   `solver` is neither matrix-free nor [`Solver::Auto`].
+    /// - [`Error::Setting`] for coils with a solver but [`Solver::Auto`] or [`Solver::Projection`].
     /// - [`Error::Cancelled`] if the `cancel` of `estimator` stops it.
     /// - Those of [`norm`](Self::norm).
     pub fn score(
@@ -97,6 +127,20 @@ impl Criterion {
         estimator: &Estimator<'_>,
         solver: Solver,
     ) -> Result<Estimate, Error> {
+        if let Some(problem) = self.coil_problem()? {
+            let limits = match solver {
+                Solver::Auto => Projection::new().gap(COIL_SCORE_GAP),
+                Solver::Projection(limits) => limits,
+                _ => {
+                    return Err(rejected(
+                        "the solver",
+                        "another",
+                        "the default one with coils",
+                    ));
+                }
+            };
+            return problem.score(mask, estimator, limits);
+        }
         let operator = self.operator(mask);
         let norm = self.norm(mask.grid())?;
         let section = OperatorSection::new(&operator, &norm, solver);
@@ -109,20 +153,68 @@ impl Criterion {
     ///
     /// - [`Error::Setting`] if the exponent is not from 0 to 4, if there is no reference image, or
     ///   if one is blank or not finite.
+    /// - [`Error::Setting`] for a noise ratio without coils or outside 0.001 to 1000, and for coils
+    ///   under the real model. [`Error::Size`] if the coils are on another grid.
     /// - [`Error::Length`] if a reference image does not fit the grid.
     pub fn norm(&self, grid: Grid) -> Result<Norm, Error> {
+        // Whatever uses the criterion asks for its norm first, so this checks the rest of it too.
+        self.check_coils(grid)?;
         let transform = WaveletTransform::new(grid, self.wavelet, None);
         let norm = match &self.weighting {
             Weighting::Decay(0.0) => Norm::l1(),
-            Weighting::Decay(exponent) => Norm::weighted(&decay_weights(&transform, *exponent)?)?,
-            Weighting::Reference(images) => {
-                Norm::weighted(&reference_weights(&transform, grid, images)?)?
-            }
+            _ => Norm::weighted(&self.weights(&transform, grid)?)?,
         };
         Ok(match self.model {
             Model::Real => norm,
             Model::Complex => norm.complex(),
         })
+    }
+
+    fn weights(&self, transform: &WaveletTransform, grid: Grid) -> Result<Vec<f64>, Error> {
+        match &self.weighting {
+            Weighting::Decay(exponent) => decay_weights(transform, *exponent),
+            Weighting::Reference(images) => reference_weights(transform, grid, images),
+        }
+    }
+
+    /// Refuses the settings that go only with coils, or only without them.
+    fn check_coils(&self, grid: Grid) -> Result<(), Error> {
+        let Some(array) = &self.coils else {
+            return match self.noise_ratio {
+                Some(ratio) => Err(rejected("the noise ratio", ratio, "left out without coils")),
+                None => Ok(()),
+            };
+        };
+        array.require_grid(grid)?;
+        require(
+            self.model == Model::Complex,
+            "the model",
+            "real",
+            "complex with coils",
+        )?;
+        let ratio = self.noise_ratio.unwrap_or(array.suggested_noise_ratio());
+        require(
+            NOISE_RATIOS.contains(&ratio),
+            "the noise ratio",
+            ratio,
+            "from 0.001 to 1000",
+        )
+    }
+
+    /// The problem of a criterion with coils.
+    pub(crate) fn coil_problem(&self) -> Result<Option<CoilProblem<'_>>, Error> {
+        let Some(array) = &self.coils else {
+            return Ok(None);
+        };
+        self.check_coils(array.grid())?;
+        let transform = shallow_transform(array.grid(), self.wavelet);
+        let weights = self.weights(&transform, array.grid())?;
+        let ratio = self.noise_ratio.unwrap_or(array.suggested_noise_ratio());
+        CoilProblem::new(array, transform, &weights, ratio).map(Some)
+    }
+
+    pub(crate) fn has_coils(&self) -> bool {
+        self.coils.is_some()
     }
 
     pub(crate) fn image_model(&self) -> Model {

@@ -13,6 +13,15 @@ pub const SCORE_SAMPLES: usize = 20;
 /// value only describes the mask and has no part in choosing it.
 pub const DESIGN_SCORE_SAMPLES: usize = 8;
 
+/// [`SCORE_GAP`] for a criterion with coils.
+pub const COIL_SCORE_GAP: f64 = 5e-3;
+
+/// [`SCORE_SAMPLES`] for a criterion with coils.
+pub const COIL_SCORE_SAMPLES: usize = 4;
+
+/// [`DESIGN_SCORE_SAMPLES`] for a criterion with coils.
+pub const COIL_DESIGN_SCORE_SAMPLES: usize = 2;
+
 /// The relative gap to which [`basis_pursuit`](crate::basis_pursuit) is solved.
 pub const PURSUIT_GAP: f64 = 1e-3;
 

@@ -13,10 +13,13 @@
 
 use lp_cheb::Cancel;
 use lp_cheb::matrix_free::Projection;
-use mstar_core::{Progress, random};
+use mstar_core::{Estimator, Progress, random};
 
 use crate::candidates::{Candidates, Family};
-use crate::check::{require, stop_if_cancelled};
+use crate::check::{rejected, require, stop_if_cancelled};
+use crate::coil_design::CoilSearch;
+use crate::coil_section::CoilProblem;
+use crate::coils::{CALIBRATION_SIDE, MIN_CENTRE_SIDE, Overlap};
 use crate::criterion::Criterion;
 use crate::error::Error;
 use crate::mask::Mask;
@@ -47,12 +50,27 @@ const SCREENING_EFFORT: Effort = Effort {
     max_iterations: 1000,
 };
 
+/// Large weights make the solves of lines and points slow. On the bundled slices, a maximiser from
+/// the first few iterations chooses as well as one from a thousand.
+const LINE_SCREENING_EFFORT: Effort = Effort {
+    max_iterations: 30,
+    ..SCREENING_EFFORT
+};
+
 /// A round takes many single points, which averages out a still rougher spectrum.
 const POINT_SCREENING_EFFORT: Effort = Effort {
     directions: 10,
     gap: 0.5,
-    ..SCREENING_EFFORT
+    max_iterations: 60,
 };
+
+/// With coils a fixed number of iterations judges all masks alike, so the gap is one that they seldom
+/// reach. Three times as many gain under 0.1 dB on measured scans.
+const COIL_ITERATIONS: usize = 35;
+const COIL_GAP: f64 = 1e-4;
+
+/// A centre that takes more of the budget than this leaves too little for the detail.
+const MAX_CENTRE_SHARE: f64 = 2.0 / 3.0;
 
 /// How the next candidate is chosen.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -68,6 +86,9 @@ pub enum Strategy {
     Exhaustive,
     /// The paper's baseline: by the number of points that it adds.
     Count,
+    /// All at once and evenly spread, under the density that gives the least M\*. It takes lines or
+    /// points and a criterion with coils, and is the default for those.
+    Spread,
 }
 
 /// Settings of a greedy design. Work runs on the current `rayon` pool.
@@ -75,13 +96,20 @@ pub enum Strategy {
 #[must_use]
 pub struct Designer<'a> {
     criterion: Criterion,
-    strategy: Strategy,
+    strategy: Option<Strategy>,
     directions: Option<usize>,
     solver: Option<Projection>,
-    centre: usize,
+    centre: Option<usize>,
     seed: u64,
     progress: Progress<'a>,
     cancel: Cancel<'a>,
+}
+
+/// What solves the samples of a design.
+enum Engine<'a> {
+    /// One coil without noise, as in the paper.
+    Plain(Search<'a>),
+    Coils(CoilSearch<'a>),
 }
 
 /// A designed mask.
@@ -98,14 +126,15 @@ pub struct Design {
 }
 
 impl<'a> Designer<'a> {
-    /// Screened greedy on `criterion`, from seed 0.
+    /// A design on `criterion`, from seed 0. It is screened greedy, but for lines and points with
+    /// coils, which are [spread](Strategy::Spread).
     pub fn new(criterion: Criterion) -> Self {
         Self {
             criterion,
-            strategy: Strategy::default(),
+            strategy: None,
             directions: None,
             solver: None,
-            centre: 0,
+            centre: None,
             seed: 0,
             progress: &|_, _| {},
             cancel: &|| false,
@@ -121,9 +150,27 @@ impl<'a> Designer<'a> {
         Self::new(Criterion::recommended(candidates, model))
     }
 
+    /// The side of the centre that a design for coils keeps, unless [`centre`](Self::centre) is set.
+    ///
+    /// That is 24, or the most that two thirds of the budget pay for. It is 0 if they do not pay for
+    /// 6, or the candidates do not cover so much.
+    pub fn calibration_centre(candidates: &Candidates, budget: Budget) -> usize {
+        let affords = |&side: &usize| {
+            Selection::new(candidates, Model::Complex, budget, side).is_ok_and(|selection| {
+                selection.spent() as f64 <= MAX_CENTRE_SHARE * selection.limit() as f64
+            })
+        };
+        let largest = CALIBRATION_SIDE.min(candidates.grid().shorter_side());
+        let sides: Vec<usize> = (MIN_CENTRE_SIDE..=largest).collect();
+        sides[..sides.partition_point(affords)]
+            .last()
+            .copied()
+            .unwrap_or(0)
+    }
+
     /// How candidates are chosen.
     pub fn strategy(mut self, strategy: Strategy) -> Self {
-        self.strategy = strategy;
+        self.strategy = Some(strategy);
         self
     }
 
@@ -143,7 +190,7 @@ impl<'a> Designer<'a> {
 
     /// Starts by sampling the central `side`×`side` square of k-space in full, whatever the model.
     pub fn centre(mut self, side: usize) -> Self {
-        self.centre = side;
+        self.centre = Some(side);
         self
     }
 
@@ -180,10 +227,18 @@ impl<'a> Designer<'a> {
         if let Some(count) = self.directions {
             require(count > 0, "the number of directions", count, "at least 1")?;
         }
+        let strategy = self.checked_strategy(candidates)?;
+        let centre = match self.centre {
+            Some(side) => side,
+            None if self.criterion.has_coils() => Self::calibration_centre(candidates, budget),
+            None => 0,
+        };
         let model = self.criterion.image_model();
-        let mut selection =
-            Selection::new(candidates, model, budget, self.centre)?.cancel(self.cancel);
-        let mut search = self.search(&selection)?;
+        let mut selection = Selection::new(candidates, model, budget, centre)?.cancel(self.cancel);
+        let mut search = match self.criterion.coil_problem()? {
+            Some(problem) => Engine::Coils(self.coil_search(problem, candidates)?),
+            None => Engine::Plain(self.search(strategy, &selection)?),
+        };
         let mut unconverged = 0;
         for round in 0.. {
             (self.progress)(selection.spent(), selection.limit());
@@ -196,15 +251,25 @@ impl<'a> Designer<'a> {
             let strategy = if pool.is_empty() {
                 Strategy::Count
             } else {
-                self.strategy
+                strategy
             };
             let seed = random::subseed(self.seed, "round", round);
-            match strategy {
-                Strategy::Screened => {
+            match (strategy, &mut search) {
+                (Strategy::Count, _) => selection.fill_by_count()?,
+                (Strategy::Spread, Engine::Coils(search)) => {
+                    search.spread(&mut selection, seed, self.progress)?
+                }
+                (Strategy::Screened, Engine::Coils(search)) => {
+                    search.screen(&mut selection, &pool, seed)?
+                }
+                (Strategy::Exhaustive, Engine::Coils(search)) => {
+                    search.try_each(&mut selection, &pool, seed)?
+                }
+                (Strategy::Screened | Strategy::Spread, Engine::Plain(search)) => {
                     let energy = search.missed_energy(selection.mask(), round, seed)?;
                     take_by_energy(&mut selection, &pool, &energy)?;
                 }
-                Strategy::Exhaustive => {
+                (Strategy::Exhaustive, Engine::Plain(search)) => {
                     let trials = search.try_each(&selection, &pool, seed)?;
                     unconverged += trials.iter().map(|trial| trial.unconverged).sum::<usize>();
                     selection.take_best(trials.iter().map(|trial| Scored {
@@ -212,7 +277,6 @@ impl<'a> Designer<'a> {
                         score: -trial.mean_width,
                     }));
                 }
-                Strategy::Count => selection.fill_by_count()?,
             }
         }
         Ok(Design {
@@ -222,9 +286,43 @@ impl<'a> Designer<'a> {
         })
     }
 
-    fn search(&self, selection: &Selection<'_>) -> Result<Search<'a>, Error> {
-        let effort = match (self.strategy, selection.candidates().family()) {
+    fn checked_strategy(&self, candidates: &Candidates) -> Result<Strategy, Error> {
+        let is_cartesian = matches!(candidates.family(), Family::Lines | Family::Points);
+        let can_spread = is_cartesian && self.criterion.has_coils();
+        match self.strategy {
+            Some(Strategy::Spread) if !can_spread => Err(rejected(
+                "the strategy",
+                "spread",
+                "another one, but for lines or points with coils",
+            )),
+            Some(strategy) => Ok(strategy),
+            None if can_spread => Ok(Strategy::Spread),
+            None => Ok(Strategy::Screened),
+        }
+    }
+
+    fn coil_search<'s>(
+        &'s self,
+        problem: CoilProblem<'s>,
+        candidates: &Candidates,
+    ) -> Result<CoilSearch<'s>, Error> {
+        problem.array().require_grid(candidates.grid())?;
+        let default_limits = Projection::new()
+            .gap(COIL_GAP)
+            .max_iterations(COIL_ITERATIONS);
+        Ok(CoilSearch {
+            overlap: Overlap::of(problem.array()),
+            problem,
+            limits: self.solver.unwrap_or(default_limits),
+            directions: self.directions,
+            estimator: Estimator::new().cancel(self.cancel),
+        })
+    }
+
+    fn search(&self, strategy: Strategy, selection: &Selection<'_>) -> Result<Search<'a>, Error> {
+        let effort = match (strategy, selection.candidates().family()) {
             (Strategy::Exhaustive, _) => EXHAUSTIVE_EFFORT,
+            (_, Family::Lines) => LINE_SCREENING_EFFORT,
             (_, Family::Points) => POINT_SCREENING_EFFORT,
             _ => SCREENING_EFFORT,
         };

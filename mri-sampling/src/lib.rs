@@ -5,6 +5,9 @@ mod baseline;
 mod basis;
 mod candidates;
 mod check;
+mod coil_design;
+mod coil_operator;
+mod coil_section;
 mod coils;
 mod criterion;
 mod dct;
@@ -26,6 +29,7 @@ mod search;
 mod selection;
 mod simulation;
 mod spiral;
+mod spread;
 #[cfg(test)]
 mod testing;
 mod trajectory;
@@ -35,8 +39,8 @@ pub use baseline::Baseline;
 pub use basis::{Basis, BasisScratch};
 pub use candidates::Candidates;
 pub use coils::{
-    Calibrator, CoilMaps, Encoding, EncodingScratch, NoiseScan, Preset, Readout, Scan, ScanImage,
-    ScanReconstructor,
+    Calibrator, CoilArray, CoilMaps, Encoding, EncodingScratch, NoiseScan, Preset, Readout, Scan,
+    ScanImage, ScanReconstructor,
 };
 pub use criterion::{Criterion, Weighting};
 pub use design::{Design, Designer, Strategy};

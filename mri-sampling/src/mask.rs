@@ -41,6 +41,21 @@ impl Mask {
         }
     }
 
+    /// What `grid` has of the central square of `side` points. An even one has its extra frequency
+    /// below zero.
+    pub(crate) fn central(grid: Grid, side: usize) -> Self {
+        let lowest = -((side / 2) as isize);
+        let frequencies = lowest..lowest + side as isize;
+        let is_central = |point| {
+            let (ky, kx) = grid.frequency(point);
+            frequencies.contains(&ky) && frequencies.contains(&kx)
+        };
+        Self {
+            grid,
+            sampled: (0..grid.area()).map(is_central).collect(),
+        }
+    }
+
     pub(crate) fn add(&mut self, points: &[usize]) {
         for &point in points {
             self.sampled[point] = true;

@@ -53,7 +53,7 @@ pub(crate) fn take_by_energy(
 ) -> Result<(), Error> {
     let growth = growth_per_round(selection.candidates().family());
     let count = 1 + (selection.chosen().len() as f64 * growth) as usize;
-    selection.take_greedily(pool, count, &|selection, candidate| {
+    selection.take_greedily(pool, count, &mut |selection: &Selection<'_>, candidate| {
         score(selection, candidate, energy)
     })
 }
@@ -67,9 +67,8 @@ fn score(selection: &Selection<'_>, candidate: usize, energy: &[f64]) -> f64 {
         }
         energy[point] * (-penalty * known_neighbours(selection, point)).exp()
     };
-    let points = candidates.points_of(candidate).iter().copied();
-    points
-        .filter(|&point| !selection.is_known(point))
+    selection
+        .unknown_points(candidate)
         .map(penalised_energy)
         .sum()
 }

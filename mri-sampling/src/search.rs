@@ -127,7 +127,7 @@ impl<'a> Search<'a> {
     }
 
     fn try_one(&self, selection: &Selection<'_>, candidate: usize) -> Result<Trial, Error> {
-        let operator = self.operator.with_mask(&selection.mask_with(candidate));
+        let operator = self.operator.with_mask(&selection.mask_with(&[candidate]));
         let mut widths = Vec::with_capacity(self.samples.len());
         let mut unconverged = 0;
         for sample in &self.samples {

@@ -108,12 +108,9 @@ impl<'a> Selection<'a> {
             side,
             "no larger than the grid",
         )?;
-        let lowest = -((side / 2) as isize);
-        let frequencies = lowest..lowest + side as isize;
-        let is_missing = |mask: &Mask, point: usize| {
-            let (ky, kx) = grid.frequency(point);
-            frequencies.contains(&ky) && frequencies.contains(&kx) && !mask.sampled()[point]
-        };
+        let square = Mask::central(grid, side);
+        let is_missing =
+            |mask: &Mask, point: usize| square.sampled()[point] && !mask.sampled()[point];
         for candidate in self.candidates.by_radius() {
             let points = self.candidates.points_of(candidate);
             if points.iter().any(|&point| is_missing(&self.mask, point)) {
@@ -164,11 +161,24 @@ impl<'a> Selection<'a> {
         &self.mask
     }
 
-    /// The mask that `candidate` would give.
-    pub(crate) fn mask_with(&self, candidate: usize) -> Mask {
+    /// The mask that these further `candidates` would give.
+    pub(crate) fn mask_with(&self, candidates: &[usize]) -> Mask {
         let mut mask = self.mask.clone();
-        mask.add(self.candidates.points_of(candidate));
+        for &candidate in candidates {
+            mask.add(self.candidates.points_of(candidate));
+        }
         mask
+    }
+
+    /// How many more candidates the budget takes, if all are of one size and share no point.
+    pub(crate) fn room_for_equal_candidates(&self) -> usize {
+        let left = self.limit.saturating_sub(self.spent());
+        let size = match self.unit {
+            Unit::Candidates => 1,
+            Unit::Points => self.candidates.points_of(0).len(),
+        };
+        let nearest = (2 * left + size) / (2 * size);
+        nearest.max(usize::from(self.chosen.is_empty()))
     }
 
     /// The budget, in candidates or in points.
@@ -193,10 +203,15 @@ impl<'a> Selection<'a> {
         self.is_known[point]
     }
 
+    /// The points of `candidate` that are not yet known.
+    pub(crate) fn unknown_points(&self, candidate: usize) -> impl Iterator<Item = usize> {
+        let points = self.candidates.points_of(candidate).iter().copied();
+        points.filter(|&point| !self.is_known[point])
+    }
+
     /// Whether `candidate` would add a measurement.
     pub(crate) fn is_informative(&self, candidate: usize) -> bool {
-        let points = self.candidates.points_of(candidate);
-        points.iter().any(|&point| !self.is_known[point])
+        self.unknown_points(candidate).next().is_some()
     }
 
     /// The candidates that would add a measurement.
@@ -260,33 +275,33 @@ impl<'a> Selection<'a> {
         }
     }
 
-    /// Takes up to `count` candidates of `pool`, each the best by a `score` that can only fall as
-    /// the mask grows.
+    /// Takes up to `count` candidates of `pool`, each the best by its `worth` at the time.
     pub(crate) fn take_greedily(
         &mut self,
         pool: &[usize],
         count: usize,
-        score: &dyn Fn(&Self, usize) -> f64,
+        worth: &mut dyn Worth,
     ) -> Result<(), Error> {
         if pool.is_empty() {
             self.stopped = true;
         }
-        let scored = |selection: &Self, candidate: usize| Scored {
+        let scored = |selection: &Self, worth: &dyn Worth, candidate: usize| Scored {
             candidate,
-            score: score(selection, candidate),
+            score: worth.of(selection, candidate),
         };
         let mut queue: BinaryHeap<Scored> = pool
             .iter()
-            .map(|&candidate| scored(self, candidate))
+            .map(|&candidate| scored(self, worth, candidate))
             .collect();
         let total = self.chosen.len().saturating_add(count);
         while self.chosen.len() < total && !self.is_finished() {
             stop_if_cancelled(self.cancel)?;
             let Some(queued) = queue.pop() else { break };
-            let current = scored(self, queued.candidate);
+            let current = scored(self, worth, queued.candidate);
             if current.score < queued.score {
                 queue.push(current);
             } else {
+                worth.before_taking(self, current.candidate);
                 self.take(current.candidate);
             }
         }
@@ -298,10 +313,29 @@ impl<'a> Selection<'a> {
         let pool: Vec<usize> = (0..self.candidates.count())
             .filter(|&candidate| !self.is_chosen[candidate])
             .collect();
-        let new_points = |selection: &Self, candidate| selection.new_points(candidate) as f64;
-        self.take_greedily(&pool, usize::MAX, &new_points)?;
-        self.stopped = true;
+        let mut new_points =
+            |selection: &Selection<'_>, candidate| selection.new_points(candidate) as f64;
+        self.take_greedily(&pool, usize::MAX, &mut new_points)?;
+        self.stop();
         Ok(())
+    }
+
+    /// Ends the selection, though the budget may not be met exactly.
+    pub(crate) fn stop(&mut self) {
+        self.stopped = true;
+    }
+}
+
+/// A score for candidates that can only fall as the mask grows.
+pub(crate) trait Worth {
+    fn of(&self, selection: &Selection<'_>, candidate: usize) -> f64;
+
+    fn before_taking(&mut self, _selection: &Selection<'_>, _candidate: usize) {}
+}
+
+impl<F: Fn(&Selection<'_>, usize) -> f64> Worth for F {
+    fn of(&self, selection: &Selection<'_>, candidate: usize) -> f64 {
+        self(selection, candidate)
     }
 }
 

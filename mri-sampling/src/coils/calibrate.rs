@@ -14,7 +14,7 @@ use crate::check::require;
 use crate::error::Error;
 
 /// The least centre: 16 windows of 3×3.
-const MIN_CENTRE_SIDE: usize = 6;
+pub(crate) const MIN_CENTRE_SIDE: usize = 6;
 
 /// The first set is zero where its eigenvalue is below this, …
 const FIRST_SET_EIGENVALUE: f32 = 0.8;
@@ -99,13 +99,7 @@ pub(super) fn find_maps(
         maps.align_phase(&coarse);
         return Ok(maps);
     }
-    if centre.shorter_side() < MIN_CENTRE_SIDE {
-        return Err(Error::Calibration {
-            height: centre.rows.len(),
-            width: centre.cols.len(),
-            least: MIN_CENTRE_SIDE,
-        });
-    }
+    require_centre(&centre)?;
 
     let side = effort.window_side.min(centre.shorter_side() / 2);
     let kernels = Kernels::new(scan, &centre, side, noise)?;
@@ -141,8 +135,20 @@ pub(super) fn find_maps(
     Ok(CoilMaps::of_sets(grid, kept))
 }
 
+/// Refuses a centre that is too small to calibrate from.
+pub(super) fn require_centre(centre: &Centre) -> Result<(), Error> {
+    if centre.shorter_side() >= MIN_CENTRE_SIDE {
+        return Ok(());
+    }
+    Err(Error::Calibration {
+        height: centre.rows.len(),
+        width: centre.cols.len(),
+        least: MIN_CENTRE_SIDE,
+    })
+}
+
 /// Where the root sum of squares of `coil_images` shows the object.
-fn bright_pixels(coil_images: &Mat<c32>) -> Vec<bool> {
+pub(super) fn bright_pixels(coil_images: &Mat<c32>) -> Vec<bool> {
     let mut energies = vec![0.0; coil_images.nrows()];
     for coil in 0..coil_images.ncols() {
         for (energy, value) in energies.iter_mut().zip(coil_images.col_as_slice(coil)) {

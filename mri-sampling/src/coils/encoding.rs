@@ -118,6 +118,22 @@ impl Encoding {
         Ok(kspace)
     }
 
+    /// The energy that all coils together have of `images` at each point, sampled or not. The images
+    /// are real parts followed by imaginary parts.
+    pub(crate) fn power_spectrum(&self, images: &[f64]) -> Vec<f64> {
+        let (images, unit) = joined(images);
+        let mut scratch = self.fft.scratch();
+        let mut kspace = vec![c32::ZERO; self.grid().area()];
+        let mut energies = vec![0.0; kspace.len()];
+        for coil in 0..self.maps.coils() {
+            self.coil_kspace(&images, coil, &mut kspace, &mut scratch);
+            for (energy, &sample) in energies.iter_mut().zip(&kspace) {
+                *energy += (widen(sample) * unit).norm_sqr();
+            }
+        }
+        energies
+    }
+
     /// Sets `out` to the whole k-space that `coil` has of `images`.
     pub(super) fn coil_kspace(
         &self,

@@ -100,7 +100,7 @@ impl Iteration<'_> {
         }
 
         let roughness = Roughness::new(scan.mask());
-        let covered = encoding.maps().covered();
+        let covered = encoding.maps().covered(0);
         let mut denoiser = Denoiser::new(scan.grid());
         let mut current = zero_filled.clone();
         let mut extrapolated = zero_filled.clone();

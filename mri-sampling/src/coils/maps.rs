@@ -18,7 +18,7 @@ const DEPENDENT_ENERGY: f32 = 1e-6;
 /// Coil sensitivities. A coil's image is the sum, over the sets, of its map times that set's image.
 ///
 /// One set suffices unless the object folds over the edge of the field of view.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct CoilMaps {
     grid: Grid,
     /// For each set, one row a pixel and one column a coil.
@@ -90,10 +90,21 @@ impl CoilMaps {
         values
     }
 
-    /// The pixels that some coil of the first set sees.
-    pub(super) fn covered(&self) -> Vec<bool> {
-        let energies = inner_products(&self.sets[0], &self.sets[0]);
+    /// The pixels that some coil of `set` sees.
+    pub(crate) fn covered(&self, set: usize) -> Vec<bool> {
+        let energies = inner_products(&self.sets[set], &self.sets[set]);
         energies.iter().map(|energy| energy.re > 0.0).collect()
+    }
+
+    /// Makes the maps zero at the pixels that are not `inside`.
+    pub(super) fn crop(&mut self, inside: &[bool]) {
+        let factors: Vec<c32> = inside
+            .iter()
+            .map(|&inside| f32::from(inside).into())
+            .collect();
+        for set in &mut self.sets {
+            scale_pixels(set, &factors);
+        }
     }
 
     /// The maps of other coils, which `mixing` makes from these.

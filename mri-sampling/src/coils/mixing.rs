@@ -54,12 +54,7 @@ impl Mixing {
         let (energies, components) = eigen(gram.as_ref())?;
 
         let leading = |dropped_share: f32, most: usize| {
-            let allowed = dropped_share * energies.iter().sum::<f32>();
-            let mut kept = energies.len().min(most);
-            while kept > 1 && energies[kept - 1..].iter().sum::<f32>() <= allowed {
-                kept -= 1;
-            }
-            components.get(.., ..kept)
+            components.get(.., ..leading_count(&energies, dropped_share, most))
         };
         let to_strong = product(
             whitening.to_white.as_ref(),
@@ -77,6 +72,16 @@ impl Mixing {
     pub(super) fn virtual_scan(&self, scan: &Scan) -> Scan {
         scan.with_samples(product(scan.samples.as_ref(), self.to_virtual.as_ref()))
     }
+}
+
+/// How many of the falling `energies` leave out no more than `dropped_share`, up to `most`.
+pub(super) fn leading_count(energies: &[f32], dropped_share: f32, most: usize) -> usize {
+    let allowed = dropped_share * energies.iter().sum::<f32>();
+    let mut kept = energies.len().min(most);
+    while kept > 1 && energies[kept - 1..].iter().sum::<f32>() <= allowed {
+        kept -= 1;
+    }
+    kept
 }
 
 impl Whitening {

@@ -29,10 +29,19 @@ mod iteration;
 mod preset;
 mod reconstruct;
 
+// What a design knows.
+mod array;
+mod overlap;
+mod view;
+
+pub(crate) use array::CALIBRATION_SIDE;
+pub use array::CoilArray;
 pub use calibrate::Calibrator;
+pub(crate) use calibrate::MIN_CENTRE_SIDE;
 pub use encoding::{Encoding, EncodingScratch};
 pub use maps::CoilMaps;
 pub use noise::NoiseScan;
+pub(crate) use overlap::Overlap;
 pub use preset::Preset;
 pub use readout::Readout;
 pub use reconstruct::{ScanImage, ScanReconstructor};

@@ -108,6 +108,34 @@ impl Scan {
         }
     }
 
+    /// The samples at the frequencies of `region`, on its grid. No other sample leaves a trace.
+    pub(super) fn moved_to(&self, region: &Mask) -> Self {
+        let mut rows = Vec::new();
+        let mut points = Vec::new();
+        for (row, &point) in self.points.iter().enumerate() {
+            let (ky, kx) = self.grid().frequency(point);
+            let moved = region.grid().point(ky, kx);
+            if let Some(moved) = moved.filter(|&moved| region.sampled()[moved]) {
+                rows.push(row);
+                points.push(moved);
+            }
+        }
+        let kept = Mat::from_fn(rows.len(), self.coils(), |row, coil| {
+            widen(self.samples[(rows[row], coil)])
+        });
+        let largest = kept.norm_max().max(f64::MIN_POSITIVE);
+        let mut mask = Mask::empty(region.grid());
+        mask.add(&points);
+        Self {
+            mask,
+            points,
+            samples: Mat::from_fn(rows.len(), self.coils(), |row, coil| {
+                narrow(kept[(row, coil)] / largest)
+            }),
+            unit: self.unit * largest,
+        }
+    }
+
     /// Puts the samples of `coil` in their places, and leaves the rest of `kspace` as it is.
     pub(super) fn fill(&self, coil: usize, kspace: &mut [c32]) {
         for (&point, &sample) in self.points.iter().zip(self.samples.col_as_slice(coil)) {

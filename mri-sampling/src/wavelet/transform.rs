@@ -104,6 +104,28 @@ impl WaveletTransform {
         self.bands().into_iter().map(weight).collect()
     }
 
+    /// For each coefficient, whether all the block of pixels that it describes is `inside`.
+    pub(crate) fn blocks_within(&self, inside: &[bool]) -> Vec<bool> {
+        let mut within = inside.to_vec();
+        for level in &self.levels {
+            let coarse = level.coarser();
+            let mut blocks = vec![true; coarse.height * coarse.width];
+            for row in 0..level.height {
+                for col in 0..level.width {
+                    blocks[row / 2 * coarse.width + col / 2] &= within[row * level.stride + col];
+                }
+            }
+            // All four bands of a level describe the same blocks.
+            for row in 0..level.height {
+                for col in 0..level.width {
+                    let block = row % coarse.height * coarse.width + col % coarse.width;
+                    within[row * level.stride + col] = blocks[block];
+                }
+            }
+        }
+        within
+    }
+
     fn band_at(&self, row: usize, col: usize) -> usize {
         for (index, level) in self.levels.iter().enumerate() {
             let coarse = level.coarser();

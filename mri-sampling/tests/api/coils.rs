@@ -16,7 +16,7 @@ fn grid() -> Grid {
     Grid::new(64, 55).unwrap()
 }
 
-fn mask(grid: Grid, is_sampled: impl Fn(usize, usize) -> bool) -> Mask {
+pub(crate) fn mask(grid: Grid, is_sampled: impl Fn(usize, usize) -> bool) -> Mask {
     let sampled =
         (0..grid.area()).map(|point| is_sampled(point / grid.width(), point % grid.width()));
     Mask::new(grid, sampled.collect()).unwrap()
@@ -54,7 +54,7 @@ fn head(grid: Grid) -> Vec<Complex64> {
 }
 
 /// The whole k-space of the head under a ring of coils, by the definition, with noise of this level.
-fn full_kspace(grid: Grid, coils: usize, noise: f64) -> Vec<Complex64> {
+pub(crate) fn full_kspace(grid: Grid, coils: usize, noise: f64) -> Vec<Complex64> {
     let image = head(grid);
     let mut kspace = Vec::new();
     for map in CoilMaps::ring(grid, coils)

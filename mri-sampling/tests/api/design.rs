@@ -90,19 +90,26 @@ fn a_smaller_budget_gives_the_start_of_the_same_order() {
 fn the_recommended_settings_are_those_of_the_manual() {
     let grid = grid(16, 16);
     let rows = [
-        (Candidates::lines(grid), Model::Real, 0.85, 20, 0.2),
-        (Candidates::lines(grid), Model::Complex, 0.6, 20, 0.2),
-        (Candidates::points(grid), Model::Complex, 0.85, 10, 0.5),
-        (Candidates::radial(grid, 32), Model::Real, 0.85, 20, 0.2),
-        (spirals(grid), Model::Real, 0.0, 20, 0.2),
+        (Candidates::lines(grid), Model::Real, 0.85, 20, 0.2, 30),
+        (Candidates::lines(grid), Model::Complex, 0.6, 20, 0.2, 30),
+        (Candidates::points(grid), Model::Complex, 0.85, 10, 0.5, 60),
+        (
+            Candidates::radial(grid, 32),
+            Model::Real,
+            0.85,
+            20,
+            0.2,
+            1000,
+        ),
+        (spirals(grid), Model::Real, 0.0, 20, 0.2, 1000),
     ];
-    for (candidates, model, decay, directions, gap) in rows {
+    for (candidates, model, decay, directions, gap, cap) in rows {
         let criterion = Criterion::new()
             .model(model)
             .weighting(Weighting::Decay(decay));
         assert_eq!(Criterion::recommended(&candidates, model), criterion);
 
-        let solver = Projection::new().gap(gap).max_iterations(1000);
+        let solver = Projection::new().gap(gap).max_iterations(cap);
         let spelled_out = Designer::new(criterion)
             .directions(directions)
             .solver(solver);

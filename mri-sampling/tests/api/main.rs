@@ -3,6 +3,7 @@
 mod baselines;
 mod basis;
 mod cancelling;
+mod coil_design;
 mod coils;
 mod common;
 mod design;
