@@ -20,5 +20,6 @@ mod holes;
 mod matrices;
 mod method;
 pub(crate) mod parse;
+mod ranking;
 #[cfg(test)]
 mod testing;

@@ -1,121 +1,200 @@
-//! The M* of a mask, as `mri score` and `mri design` define, measure and report it.
+//! The options that define the M* of a mask, for `mri score` and `mri design`.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use anyhow::Result;
-use mri_sampling::{Candidates, Criterion, Grid, Mask, Weighting, defaults};
-use mstar_core::{Estimate, Estimator, Solver};
-use serde_json::{Value, json};
+use anyhow::{Result, ensure};
+use mri_sampling::{Candidates, CoilArray, Criterion, Grid, Weighting, defaults};
+use mstar_core::Estimator;
 
+use super::coil_source::CoilSource;
 use super::options::{ModelName, SolverOptions, WaveletName};
-use crate::commands::convergence::warn_if_unconverged;
+use super::scorer::{Coils, Scorer, UNWEIGHTED};
 use crate::commands::parse::{MAX_REPEATS, non_negative, up_to};
-use crate::console::{Bar, Report};
+use crate::console::warn;
 use crate::files::{ReadOptions, read_image};
 
-/// The exponent that weighs all wavelet levels alike, which gives the paper's M*.
-const UNWEIGHTED: f64 = 0.0;
+/// Useful ratios are near 1. Without noise, M* is 0 for most masks that several coils can unfold.
+const NOISE_RATIO: RangeInclusive<f64> = 1e-3..=1e3;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "The criterion")]
 pub(super) struct CriterionOptions {
-    /// The kind of image
-    #[arg(long, default_value = "real")]
-    model: ModelName,
+    /// The kind of image [default: real; complex with coils]
+    #[arg(long)]
+    model: Option<ModelName>,
+
+    /// With coils: the noise, against the measurements of the flattest image in the ball [default:
+    /// as suits the coils]
+    #[arg(long, value_name = "RATIO", value_parser = parse_noise_ratio)]
+    noise_ratio: Option<f64>,
 
     /// Weigh each wavelet level by 2^(S × level); 0 is the paper's M* [default: 0 to score, and by
-    /// family to design]
+    /// family to design; with coils, one value for both]
     #[arg(long, value_name = "S", value_parser = non_negative, conflicts_with = "references")]
     weighting: Option<f64>,
 
     /// Take the weights from the sub-bands of these images
     #[arg(long = "reference", value_name = "IMAGE", num_args = 1..)]
-    references: Vec<PathBuf>,
+    pub(super) references: Vec<PathBuf>,
 
     /// The wavelet, at full depth
     #[arg(long, default_value = "haar")]
     wavelet: WaveletName,
 
-    /// Random directions behind the M* that is reported [default: 20 to score, 8 to design]
+    /// Random directions behind the M* that is reported [default: 20 to score, 8 to design; fewer
+    /// with coils]
     #[arg(long, value_name = "N", value_parser = up_to(MAX_REPEATS))]
     samples: Option<usize>,
+}
+
+fn parse_noise_ratio(text: &str) -> Result<f64, String> {
+    let ratio = text.parse().ok();
+    ratio
+        .filter(|ratio| NOISE_RATIO.contains(ratio))
+        .ok_or_else(|| {
+            let (least, most) = NOISE_RATIO.into_inner();
+            format!("it must be a number from {least:e} to {most:e}")
+        })
 }
 
 /// What a criterion is wanted for, which decides its defaults.
 #[derive(Clone, Copy)]
 pub(super) enum Purpose<'a> {
-    /// Scoring a mask on this grid.
+    /// Scoring masks on this grid.
     Score(Grid),
     /// Choosing among these candidates.
     Design(&'a Candidates),
 }
 
-/// A criterion, with the means to measure and to describe it.
-pub(super) struct Scorer {
-    pub(super) criterion: Criterion,
-    model: ModelName,
-    /// The exponent of the weights, or `None` if they come from reference images.
-    exponent: Option<f64>,
-    solver: Solver,
-    estimator: Estimator<'static>,
+impl Purpose<'_> {
+    fn grid(self) -> Grid {
+        match self {
+            Self::Score(grid) => grid,
+            Self::Design(candidates) => candidates.grid(),
+        }
+    }
 }
 
-/// The settings that depend on the [`Purpose`], before the command line overrides them.
+/// The settings that depend on the [`Purpose`] and the coils, before the command line overrides
+/// them.
 struct Defaults {
-    grid: Grid,
     criterion: Criterion,
     exponent: f64,
     samples: usize,
+    gap: f64,
+}
+
+impl Defaults {
+    fn for_one_coil(purpose: Purpose, model: ModelName) -> Self {
+        let model = model.model();
+        match purpose {
+            Purpose::Score(_) => Self {
+                criterion: Criterion::new().model(model),
+                exponent: UNWEIGHTED,
+                samples: defaults::SCORE_SAMPLES,
+                gap: defaults::SCORE_GAP,
+            },
+            Purpose::Design(candidates) => Self {
+                criterion: Criterion::recommended(candidates, model),
+                exponent: candidates.suggested_decay(model),
+                samples: defaults::DESIGN_SCORE_SAMPLES,
+                gap: defaults::SCORE_GAP,
+            },
+        }
+    }
+
+    fn for_coils(purpose: Purpose, array: &CoilArray) -> Self {
+        Self {
+            criterion: Criterion::for_coils(array.clone()),
+            exponent: array.suggested_decay(),
+            samples: match purpose {
+                Purpose::Score(_) => defaults::COIL_SCORE_SAMPLES,
+                Purpose::Design(_) => defaults::COIL_DESIGN_SCORE_SAMPLES,
+            },
+            gap: defaults::COIL_SCORE_GAP,
+        }
+    }
 }
 
 impl CriterionOptions {
     pub(super) fn scorer(
         &self,
         purpose: Purpose,
+        source: Option<&CoilSource>,
         solver: &SolverOptions,
         read: &ReadOptions,
         seed: u64,
     ) -> Result<Scorer> {
-        let start = self.defaults(purpose);
+        let grid = purpose.grid();
+        let model = self.model(source, solver)?;
+        let weighting = self.given_weighting(grid, read)?;
+        let array = source.map(|source| source.array(grid, read)).transpose()?;
+        let start = match &array {
+            Some(array) => Defaults::for_coils(purpose, array),
+            None => Defaults::for_one_coil(purpose, model),
+        };
+
         let mut criterion = start.criterion.wavelet(self.wavelet.wavelet());
-        let mut exponent = Some(start.exponent);
-        if !self.references.is_empty() {
-            let images = self.read_references(start.grid, read)?;
-            criterion = criterion.weighting(Weighting::Reference(images));
-            exponent = None;
-        } else if let Some(given) = self.weighting {
-            criterion = criterion.weighting(Weighting::Decay(given));
-            exponent = Some(given);
+        let exponent = match weighting {
+            None => Some(start.exponent),
+            Some(Weighting::Decay(given)) => Some(given),
+            Some(_) => None,
+        };
+        if let Some(weighting) = weighting {
+            criterion = criterion.weighting(weighting);
         }
-        // Refuses unusable weights before any long work.
-        criterion.norm(start.grid)?;
+        let mut coils = None;
+        if let Some(array) = array {
+            let noise_ratio = self.noise_ratio.unwrap_or(array.suggested_noise_ratio());
+            criterion = criterion.noise_ratio(noise_ratio);
+            coils = Some(Coils { array, noise_ratio });
+        } else if self.noise_ratio.is_some() {
+            warn("--noise-ratio has no effect without --calibration, --maps or --coils");
+        }
 
         let samples = self.samples.unwrap_or(start.samples);
         Ok(Scorer {
             criterion,
-            model: self.model,
+            model,
             exponent,
-            solver: solver.solver(self.model, defaults::SCORE_GAP)?,
+            coils,
+            solver: solver.solver(model, start.gap)?,
             estimator: Estimator::new().samples(samples).seed(seed),
         })
     }
 
-    fn defaults(&self, purpose: Purpose) -> Defaults {
-        let model = self.model.model();
-        match purpose {
-            Purpose::Score(grid) => Defaults {
-                grid,
-                criterion: Criterion::new().model(model),
-                exponent: UNWEIGHTED,
-                samples: defaults::SCORE_SAMPLES,
-            },
-            Purpose::Design(candidates) => Defaults {
-                grid: candidates.grid(),
-                criterion: Criterion::recommended(candidates, model),
-                exponent: candidates.suggested_decay(model),
-                samples: defaults::DESIGN_SCORE_SAMPLES,
-            },
-        }
+    /// Whether the command line says how to weigh the wavelet levels.
+    pub(super) fn has_weighting(&self) -> bool {
+        self.weighting.is_some() || !self.references.is_empty()
+    }
+
+    fn model(&self, source: Option<&CoilSource>, solver: &SolverOptions) -> Result<ModelName> {
+        let Some(source) = source else {
+            return Ok(self.model.unwrap_or(ModelName::Real));
+        };
+        let option = source.option();
+        ensure!(
+            self.model != Some(ModelName::Real),
+            "{option} implies the complex model, as coils give an image a phase; leave out --model real"
+        );
+        ensure!(
+            !solver.is_scs(),
+            "--solver scs knows neither coils nor noise; leave it out, or leave out {option}"
+        );
+        Ok(ModelName::Complex)
+    }
+
+    /// That of `--weighting` or `--reference`. Unusable weights are refused before any long work.
+    fn given_weighting(&self, grid: Grid, read: &ReadOptions) -> Result<Option<Weighting>> {
+        let weighting = match self.weighting {
+            Some(exponent) => Weighting::Decay(exponent),
+            None if self.references.is_empty() => return Ok(None),
+            None => Weighting::Reference(self.read_references(grid, read)?),
+        };
+        let criterion = Criterion::new().wavelet(self.wavelet.wavelet());
+        criterion.weighting(weighting.clone()).norm(grid)?;
+        Ok(Some(weighting))
     }
 
     /// The reference images in grey, resized to `grid`.
@@ -130,84 +209,6 @@ impl CriterionOptions {
     }
 }
 
-impl Scorer {
-    /// The M* of `mask`, with a warning if some solves stopped short.
-    pub(super) fn estimate(&self, mask: &Mask) -> Result<Estimate> {
-        let bar = Bar::new("M*");
-        let progress = |done, total| bar.set(done, total);
-        let estimator = self.estimator.progress(&progress);
-        let estimate = self.criterion.score(mask, &estimator, self.solver)?;
-        drop(bar);
-
-        warn_if_unconverged("the mask", &estimate);
-        Ok(estimate)
-    }
-
-    /// The name of what is measured. Values under different weightings cannot be compared.
-    pub(super) fn name(&self) -> String {
-        match self.exponent {
-            Some(UNWEIGHTED) => "M*".into(),
-            Some(exponent) => format!("M* with weighting {exponent}"),
-            None => "M* weighted by the references".into(),
-        }
-    }
-
-    /// The size of `mask` and how much it samples, in one line.
-    pub(super) fn summary(&self, mask: &Mask) -> String {
-        format!(
-            "{}: {} points, acceleration {:.2}, real rank {}",
-            mask.grid(),
-            mask.points(),
-            mask.acceleration(),
-            mask.rank(self.model.model())
-        )
-    }
-
-    pub(super) fn report(&self, mask: &Mask, estimate: &Estimate) -> Report {
-        let mstar_line = format!(
-            "{}: {:.4} ± {:.4} (lower is better; the solver puts it between {:.4} and {:.4})",
-            self.name(),
-            estimate.mean,
-            estimate.std_error,
-            estimate.lower,
-            estimate.upper
-        );
-        let model_line = match self.model {
-            ModelName::Real => {
-                "Real model: k and −k count as one measurement. \
-                 For scans with phase, use --model complex."
-            }
-            ModelName::Complex => "Complex model: every point is a measurement of its own.",
-        };
-        Report {
-            json: self.json(mask, estimate),
-            lines: vec![self.summary(mask), mstar_line, model_line.into()],
-        }
-    }
-
-    fn json(&self, mask: &Mask, estimate: &Estimate) -> Value {
-        let weighting = match self.exponent {
-            Some(exponent) => json!(exponent),
-            None => json!("reference"),
-        };
-        json!({
-            "height": mask.grid().height(),
-            "width": mask.grid().width(),
-            "points": mask.points(),
-            "rank": mask.rank(self.model.model()),
-            "acceleration": mask.acceleration(),
-            "mstar": estimate.mean,
-            "std_error": estimate.std_error,
-            "lower": estimate.lower,
-            "upper": estimate.upper,
-            "samples": estimate.samples(),
-            "unconverged": estimate.unconverged(),
-            "model": self.model.name(),
-            "weighting": weighting,
-        })
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -219,7 +220,7 @@ mod tests {
 
     fn scorer(options: &str, purpose: Purpose) -> Scorer {
         parse::<CriterionOptions>(options)
-            .scorer(purpose, &parse(""), &ReadOptions::default(), 0)
+            .scorer(purpose, None, &parse(""), &ReadOptions::default(), 0)
             .unwrap()
     }
 

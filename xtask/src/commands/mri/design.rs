@@ -1,19 +1,22 @@
-//! `mstar mri design`: a sampling mask, chosen greedily from candidates.
+//! `mstar mri design`: a sampling mask, chosen from candidates by its M*.
 
 use std::path::PathBuf;
+use std::time::Instant;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use imaging::files::Format;
-use mri_sampling::{Budget, Candidates, Criterion, Design, Designer, Grid, Strategy};
+use mri_sampling::{Budget, Candidates, Design, Designer, Grid, Strategy};
 
+use super::coil_source::{CoilOptions, CoilSource};
 use super::criterion::{CriterionOptions, Purpose};
 use super::design_picture;
 use super::family::{FamilyOptions, NumberedCandidates};
-use super::input::checked_grid;
+use super::input::parse_size;
 use super::options::SolverOptions;
 use super::output::{ARRAY_FORMATS, write_mask};
+use super::scorer::Scorer;
 use crate::commands::parse::{MAX_COUNT, positive, up_to};
-use crate::console::{Bar, Report, counted, warn};
+use crate::console::{Bar, Report, counted, note, warn};
 use crate::files::{Array, ArrayOutput, Element, ImageOutput, ReadOptions, check_distinct};
 use crate::plot::write_figure;
 
@@ -23,15 +26,20 @@ const MAX_DIRECTIONS: usize = 1000;
 /// How many of the chosen candidates fit in a line of text. The JSON lists them all.
 const LISTED_CANDIDATES: usize = 16;
 
-/// Design a sampling mask by greedy descent on M*
+/// Design a sampling mask with a low M*, for one coil or an array
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  \
+    mstar mri design --calibration scan.h5 --family lines --acceleration 4 -o mask.npy\n  \
     mstar mri design --size 256x256 --family lines --acceleration 4 --model complex -o mask.npy")]
 #[command(group = clap::ArgGroup::new("budget").required(true))]
+// No positional argument can be mistaken for one of these files, so a shell's wildcard may list them.
+#[command(mut_arg("calibration", |arg| arg.num_args(1..)))]
+#[command(mut_arg("maps", |arg| arg.num_args(1..)))]
 pub(super) struct Args {
-    /// Rows and columns of k-space, such as 256x256
+    /// Rows and columns of k-space, such as 256x256 [default: those of --calibration or --maps]
     #[arg(long, value_name = "HxW", value_parser = parse_size)]
-    size: Grid,
+    #[arg(required_unless_present_any = ["calibration", "maps"])]
+    size: Option<Grid>,
 
     #[command(flatten)]
     family: FamilyOptions,
@@ -44,15 +52,17 @@ pub(super) struct Args {
     #[arg(long, value_name = "R", value_parser = positive, group = "budget")]
     acceleration: Option<f64>,
 
-    /// Sample the central N×N square in full (N lines), within the budget
-    #[arg(long, alias = "center", value_name = "N", default_value_t = 0)]
-    centre: usize,
+    /// Sample the central N×N square in full (N lines), within the budget [default: 0; with coils,
+    /// enough to calibrate from]
+    #[arg(long, alias = "center", value_name = "N")]
+    centre: Option<usize>,
 
-    /// How each candidate is chosen
-    #[arg(long, default_value = "screened")]
-    strategy: StrategyName,
+    /// How candidates are chosen [default: screened; spread for lines or points with coils]
+    #[arg(long)]
+    strategy: Option<StrategyName>,
 
-    /// Random directions per round [default: 20; 10 for points or --strategy exhaustive]
+    /// Random directions per round [default: 20; 10 for points or --strategy exhaustive; by size
+    /// with coils]
     #[arg(long, value_name = "N", value_parser = up_to(MAX_DIRECTIONS))]
     directions: Option<usize>,
 
@@ -69,6 +79,9 @@ pub(super) struct Args {
     picture: Option<PathBuf>,
 
     #[command(flatten)]
+    coils: CoilOptions,
+
+    #[command(flatten)]
     criterion: CriterionOptions,
 
     #[command(flatten)]
@@ -78,7 +91,7 @@ pub(super) struct Args {
     read: ReadOptions,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum StrategyName {
     /// By the energy of what the mask misses most
     Screened,
@@ -86,6 +99,8 @@ enum StrategyName {
     Exhaustive,
     /// By the number of new points
     Count,
+    /// For lines or points with coils: evenly, under the density of least M*
+    Spread,
 }
 
 impl StrategyName {
@@ -94,40 +109,73 @@ impl StrategyName {
             Self::Screened => Strategy::Screened,
             Self::Exhaustive => Strategy::Exhaustive,
             Self::Count => Strategy::Count,
+            Self::Spread => Strategy::Spread,
         }
     }
 }
 
-fn parse_size(text: &str) -> Result<Grid> {
-    if let Some((height, width)) = text.split_once(['x', 'X', '×'])
-        && let Ok(height @ 2..) = height.trim().parse::<usize>()
-        && let Ok(width @ 2..) = width.trim().parse::<usize>()
-    {
-        return checked_grid(height, width);
+impl Args {
+    fn grid(&self, source: Option<&CoilSource>) -> Result<Grid> {
+        match (self.size, source) {
+            (None, Some(source)) => source.size()?.map(|(_, grid)| grid),
+            (size, _) => size,
+        }
+        .context("give the size of k-space, as in --size 256x256")
     }
-    bail!("write it as HxW, with both sides at least 2")
+
+    /// The budget, and the option that gave it.
+    fn budget(&self) -> Result<(Budget, &'static str)> {
+        match (self.count, self.acceleration) {
+            (Some(count), _) => Ok((Budget::Count(count), "--count")),
+            (None, Some(factor)) => Ok((Budget::Acceleration(factor), "--acceleration")),
+            (None, None) => bail!("give --count or --acceleration"),
+        }
+    }
+
+    fn warn_of_unused_options(&self) {
+        let other_inputs = self.criterion.references.iter().chain(self.family.file());
+        self.coils.warn_of_unused_options(&self.read, other_inputs);
+        if self.directions.is_some() && self.strategy == Some(StrategyName::Count) {
+            warn("--directions has no effect with --strategy count");
+        }
+    }
 }
 
 pub(super) fn run(args: Args, seed: u64) -> Result<Report> {
     let outputs = Outputs::new(&args)?;
+    args.warn_of_unused_options();
 
+    let start = Instant::now();
+    let source = args.coils.open(&args.read)?;
+    ensure!(
+        args.strategy != Some(StrategyName::Spread)
+            || (source.is_some() && args.family.is_cartesian()),
+        "--strategy spread needs --family lines or points, and --calibration, --maps or --coils"
+    );
+    let grid = args.grid(source.as_ref())?;
     let NumberedCandidates {
         candidates,
         numbers,
-    } = args.family.candidates(args.size, &args.read)?;
+    } = args.family.candidates(grid, &args.read)?;
     let purpose = Purpose::Design(&candidates);
     let scorer = args
         .criterion
-        .scorer(purpose, &args.solver, &args.read, seed)?;
+        .scorer(purpose, source.as_ref(), &args.solver, &args.read, seed)?;
 
-    let design = search(&args, &candidates, scorer.criterion.clone(), seed)?;
-    if design.unconverged > 0 {
-        let solves = counted(design.unconverged, "solve");
+    if source.is_none() {
+        note(
+            "this design is for one coil; for an array, add --calibration KSPACE, \
+             --maps FILE or --coils N",
+        );
+    }
+    let centre = choose_centre(&args, &candidates, &scorer)?;
+    let design = search(&args, &candidates, &scorer, centre, seed)?;
+    if let Some(shortfall) = scorer.calibration_shortfall(&design.mask) {
         warn(format_args!(
-            "{solves} hit the iteration cap during the search"
+            "in this mask {shortfall}; give it a larger --centre, or reconstruct with --maps"
         ));
     }
-    let estimate = scorer.estimate(&design.mask)?;
+    let estimate = scorer.estimate("the mask", &design.mask)?;
     let chosen: Vec<usize> = design.chosen.iter().map(|&index| numbers[index]).collect();
 
     write_mask(&outputs.mask, &design.mask)?;
@@ -135,7 +183,7 @@ pub(super) fn run(args: Args, seed: u64) -> Result<Report> {
         write_order(output, &chosen)?;
     }
     if let Some(path) = &args.picture {
-        let figure = design_picture::figure(&design, &candidates, &scorer)?;
+        let figure = design_picture::figure(&design, &estimate, &candidates, &scorer)?;
         write_figure(&figure, &[path])?;
     }
 
@@ -148,6 +196,8 @@ pub(super) fn run(args: Args, seed: u64) -> Result<Report> {
     );
     report.lines.insert(0, first_line);
     report.json["chosen"] = chosen.into();
+    report.json["centre"] = centre.into();
+    report.json["seconds"] = start.elapsed().as_secs_f64().into();
     Ok(report)
 }
 
@@ -177,28 +227,54 @@ impl Outputs {
     }
 }
 
-fn search(args: &Args, candidates: &Candidates, criterion: Criterion, seed: u64) -> Result<Design> {
+/// The side of the square that is sampled in full.
+fn choose_centre(args: &Args, candidates: &Candidates, scorer: &Scorer) -> Result<usize> {
+    if args.centre.is_some() || scorer.coils.is_none() {
+        return Ok(args.centre.unwrap_or(0));
+    }
+    let (budget, _) = args.budget()?;
+    let side = Designer::calibration_centre(candidates, budget);
+    if side > 0 {
+        note(format_args!(
+            "the central {side}×{side} is sampled in full, to calibrate from; --centre changes that"
+        ));
+    }
+    Ok(side)
+}
+
+fn search(
+    args: &Args,
+    candidates: &Candidates,
+    scorer: &Scorer,
+    centre: usize,
+    seed: u64,
+) -> Result<Design> {
     let bar = Bar::new("designing");
     let progress = |done, total| bar.set(done, total);
 
-    let mut designer = Designer::new(criterion)
-        .strategy(args.strategy.strategy())
-        .centre(args.centre)
+    let mut designer = Designer::new(scorer.criterion.clone())
+        .centre(centre)
         .seed(seed)
         .progress(&progress);
+    if let Some(name) = args.strategy {
+        designer = designer.strategy(name.strategy());
+    }
     if let Some(directions) = args.directions {
         designer = designer.directions(directions);
     }
 
-    match (args.count, args.acceleration) {
-        (Some(count), _) => designer
-            .design(candidates, Budget::Count(count))
-            .context("check --count and --centre"),
-        (None, Some(acceleration)) => designer
-            .design(candidates, Budget::Acceleration(acceleration))
-            .context("check --acceleration and --centre"),
-        (None, None) => bail!("give --count or --acceleration"),
+    let (budget, option) = args.budget()?;
+    let design = designer
+        .design(candidates, budget)
+        .with_context(|| format!("check {option} and --centre"))?;
+    drop(bar);
+    if design.unconverged > 0 {
+        let solves = counted(design.unconverged, "solve");
+        warn(format_args!(
+            "{solves} hit the iteration cap during the search"
+        ));
     }
+    Ok(design)
 }
 
 fn write_order(output: &ArrayOutput, chosen: &[usize]) -> Result<()> {
@@ -219,23 +295,6 @@ fn short_list(numbers: &[usize]) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_size_is_rows_by_columns() {
-        for text in ["2x2048", "2X2048", "2×2048", " 2 x 2048 "] {
-            assert_eq!(parse_size(text).unwrap(), Grid::new(2, 2048).unwrap());
-        }
-    }
-
-    #[test]
-    fn a_size_needs_two_whole_sides_within_the_limits() {
-        for text in ["", "64", "64x", "1x64", "64x0", "-8x8", "8.5x8", "8x8x8"] {
-            let message = parse_size(text).unwrap_err().to_string();
-            assert!(message.contains("HxW"), "{text}: {message}");
-        }
-        let message = parse_size("8x2049").unwrap_err().to_string();
-        assert!(message.contains("limit of 2048"), "{message}");
-    }
 
     #[test]
     fn only_a_list_that_is_cut_short_ends_in_an_ellipsis() {

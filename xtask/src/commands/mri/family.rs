@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use mri_sampling::{Candidates, Complex64, Grid, Mask, Spiral, Trajectory};
 
+use super::masks::Lines;
 use crate::commands::parse::{positive, up_to};
-use crate::console::note;
+use crate::console::{note, warn};
 use crate::files::{Array, ReadOptions, read_array_and_origin};
 
 /// Four times the default on the largest grid.
@@ -21,7 +22,7 @@ const SLEW_ROUNDING: f64 = 5e-5;
 enum Family {
     /// The paper's 48 spirals, scaled to reach the edge
     Spirals,
-    /// Cartesian lines; a line is a row
+    /// Cartesian lines: rows, or as --lines says
     Lines,
     /// Spokes through the centre
     Radial,
@@ -38,6 +39,10 @@ pub(super) struct FamilyOptions {
     /// Your own candidates in place of the family's: a stack of masks, N×H×W or H×W×N
     #[arg(long, value_name = "FILE")]
     candidates: Option<PathBuf>,
+
+    /// Whether a Cartesian line is a row or a column [default: rows]
+    #[arg(long)]
+    lines: Option<Lines>,
 
     /// Candidate angles for radial spokes [default: twice the longer side]
     #[arg(long, value_name = "N", value_parser = up_to(MAX_SPOKES))]
@@ -71,11 +76,11 @@ impl NumberedCandidates {
 impl FamilyOptions {
     pub(super) fn candidates(&self, grid: Grid, read: &ReadOptions) -> Result<NumberedCandidates> {
         let has_limits = self.max_speed.is_some() || self.max_slew.is_some();
-        let uses_spirals = self.family == Some(Family::Spirals) && self.candidates.is_none();
         ensure!(
-            uses_spirals || !has_limits,
+            self.uses(Family::Spirals) || !has_limits,
             "--max-speed and --max-slew need --family spirals"
         );
+        self.warn_of_unused_options();
 
         if let Some(path) = &self.candidates {
             let (stack, from_bart) = read_array_and_origin(path, read)?;
@@ -85,7 +90,10 @@ impl FamilyOptions {
         let family = self.family.context("give --family or --candidates")?;
         let candidates = match family {
             Family::Spirals => return self.admissible_spirals(grid),
-            Family::Lines => Candidates::lines(grid),
+            Family::Lines => match self.lines {
+                Some(Lines::Columns) => Candidates::columns(grid),
+                Some(Lines::Rows) | None => Candidates::lines(grid),
+            },
             Family::Points => Candidates::points(grid),
             Family::Radial => {
                 let spokes = self.spokes.unwrap_or(Candidates::suggested_spokes(grid));
@@ -93,6 +101,31 @@ impl FamilyOptions {
             }
         };
         Ok(NumberedCandidates::in_order(candidates))
+    }
+
+    /// The stack of the user's own candidates.
+    pub(super) fn file(&self) -> Option<&PathBuf> {
+        self.candidates.as_ref()
+    }
+
+    pub(super) fn is_cartesian(&self) -> bool {
+        self.uses(Family::Lines) || self.uses(Family::Points)
+    }
+
+    fn uses(&self, family: Family) -> bool {
+        self.family == Some(family) && self.candidates.is_none()
+    }
+
+    fn warn_of_unused_options(&self) {
+        if self.family.is_some() && self.candidates.is_some() {
+            warn("--family has no effect with --candidates");
+        }
+        if self.lines.is_some() && !self.uses(Family::Lines) {
+            warn("--lines has no effect without --family lines");
+        }
+        if self.spokes.is_some() && !self.uses(Family::Radial) {
+            warn("--spokes has no effect without --family radial");
+        }
     }
 
     /// The spirals that meet the limits on speed and slew.
@@ -225,6 +258,7 @@ mod tests {
     fn each_family_has_its_number_of_candidates() {
         let count = |options| candidates(options).unwrap().numbers.len();
         assert_eq!(count("--family lines"), 24);
+        assert_eq!(count("--family lines --lines columns"), 32);
         assert_eq!(count("--family points"), 24 * 32);
         assert_eq!(count("--family radial"), 64);
         assert_eq!(count("--family radial --spokes 5"), 5);

@@ -1,15 +1,17 @@
-//! Reading masks and images.
+//! Sizes, and arrays of one slice.
 
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
-use mri_sampling::{Complex64, Grid, Mask};
+use mri_sampling::{Complex64, Grid};
 
-use crate::console::{note, warn};
 use crate::files::{Array, ReadOptions, read_array};
 
 /// One complex image of this side takes 64 MiB, and a solver holds many.
 const MAX_SIDE: usize = 2048;
+
+/// More than the largest arrays have.
+pub(super) const MAX_COILS: usize = 256;
 
 /// Sums of the squares of entries up to this size cannot overflow.
 pub(super) const MAX_MODULUS: f64 = 1e100;
@@ -24,6 +26,17 @@ pub(super) fn checked_grid(height: usize, width: usize) -> Result<Grid> {
         "the size {height}×{width} is above the limit of {MAX_SIDE} a side"
     );
     Ok(Grid::new(height, width)?)
+}
+
+/// The value of `--size`.
+pub(super) fn parse_size(text: &str) -> Result<Grid> {
+    if let Some((height, width)) = text.split_once(['x', 'X', '×'])
+        && let Ok(height @ 2..) = height.trim().parse::<usize>()
+        && let Ok(width @ 2..) = width.trim().parse::<usize>()
+    {
+        return checked_grid(height, width);
+    }
+    bail!("write it as HxW, with both sides at least 2")
 }
 
 /// Whether `value` is NaN, infinite or too large to compute with.
@@ -44,7 +57,7 @@ impl Slice {
         Self::of_array(&read_array(path, read)?, path)
     }
 
-    fn of_array(array: &Array, path: &Path) -> Result<Self> {
+    pub(super) fn of_array(array: &Array, path: &Path) -> Result<Self> {
         let name = path.display();
         let shape = array.shown_shape();
         match array.squeezed()[..] {
@@ -62,7 +75,7 @@ impl Slice {
         }
     }
 
-    fn of_size(array: &Array, path: &Path, height: usize, width: usize) -> Result<Self> {
+    pub(super) fn of_size(array: &Array, path: &Path, height: usize, width: usize) -> Result<Self> {
         let name = path.display();
         let grid = checked_grid(height, width).with_context(|| name.to_string())?;
         let values = array.complex();
@@ -76,14 +89,6 @@ impl Slice {
         }
         Ok(Self { grid, values })
     }
-
-    /// The mask that samples the nonzero entries of the file `path`.
-    fn to_mask(&self, path: &Path) -> Result<Mask> {
-        let sampled = self.values.iter().map(|&value| value != Complex64::ZERO);
-        let mask = Mask::new(self.grid, sampled.collect())?;
-        ensure!(mask.points() > 0, nothing_sampled(path));
-        Ok(mask)
-    }
 }
 
 /// The refusal of a mask or of k-space without a sample.
@@ -92,95 +97,6 @@ pub(super) fn nothing_sampled(path: &Path) -> String {
         "{} is all zeros, so nothing is sampled; nonzero entries mark the samples",
         path.display()
     )
-}
-
-/// Reads a mask that is nonzero where sampled.
-pub(super) fn read_mask(path: &Path, read: &ReadOptions) -> Result<Mask> {
-    let mask = Slice::read(path, read)?.to_mask(path)?;
-    warn_if_uncentred(&mask, path);
-    Ok(mask)
-}
-
-/// Warns if the mask from `path` seems to be in the order of a plain FFT.
-pub(super) fn warn_if_uncentred(mask: &Mask, path: &Path) {
-    if mask.looks_uncentred() {
-        warn(format_args!(
-            "{} is dense in the corners and thin in the middle, so zero frequency seems stored in \
-             the corner; it must be at the centre, so apply fftshift",
-            path.display()
-        ));
-    }
-}
-
-/// What the entries of a mask that is a vector stand for.
-#[derive(Clone, Copy)]
-enum Lines {
-    Rows,
-    Columns,
-}
-
-impl Lines {
-    fn mask(self, vector: &[bool], grid: Grid) -> Option<Mask> {
-        let sampled = match self {
-            Self::Rows if vector.len() == grid.height() => {
-                let rows = vector.iter().map(|&on| vec![on; grid.width()]);
-                rows.flatten().collect()
-            }
-            Self::Columns if vector.len() == grid.width() => vector.repeat(grid.height()),
-            _ => return None,
-        };
-        Mask::new(grid, sampled).ok()
-    }
-}
-
-/// Reads the mask for the file `subject`, whose size is `grid`.
-///
-/// A vector is repeated along the other axis. If it fits both, it is taken in the way that has the
-/// least `misfit` with the data, and failing that as NumPy would broadcast it.
-pub(super) fn read_mask_for(
-    path: &Path,
-    read: &ReadOptions,
-    (subject, grid): (&Path, Grid),
-    misfit: impl Fn(&Mask) -> usize,
-) -> Result<Mask> {
-    let array = read_array(path, read)?;
-    let wrong_size = || {
-        format!(
-            "{} is {}, but {} is {grid}; design a mask of that size",
-            path.display(),
-            array.shown_shape(),
-            subject.display()
-        )
-    };
-    let [len] = array.squeezed()[..] else {
-        let mask = Slice::of_array(&array, path)?.to_mask(path)?;
-        ensure!(mask.grid() == grid, wrong_size());
-        return Ok(mask);
-    };
-
-    let vector = Slice::of_size(&array, path, 1, len)?.to_mask(path)?;
-    let preferred = match array.shape() {
-        [.., 1] => [Lines::Rows, Lines::Columns],
-        _ => [Lines::Columns, Lines::Rows],
-    };
-    let (lines, mask) = preferred
-        .into_iter()
-        .filter_map(|lines| Some((lines, lines.mask(vector.sampled(), grid)?)))
-        .min_by_key(|(_, mask)| misfit(mask))
-        .with_context(wrong_size)?;
-    let (taken, other) = match lines {
-        Lines::Rows => ("rows", format!("1×{len} marks columns")),
-        Lines::Columns => ("columns", format!("{len}×1 marks rows")),
-    };
-    let name = path.display();
-    if grid.height() == grid.width() {
-        note(format_args!(
-            "took the vector in {name} to mark {taken}; one of {other}"
-        ));
-    } else {
-        note(format_args!("took the vector in {name} to mark {taken}"));
-    }
-    Ok(mask)
 }
 
 /// Whether this is the shape of readouts from several coils, as BART stores them. One readout a
@@ -229,10 +145,19 @@ mod tests {
     }
 
     #[test]
-    fn every_nonzero_entry_is_sampled_and_there_must_be_one() {
-        let mask = |values: [f64; 4]| slice(&[2, 2], &values).unwrap().to_mask(Path::new("m.npy"));
-        let sampled = mask([0.0, -2.0, 0.0, 1e-300]).unwrap();
-        assert_eq!(sampled.sampled(), [false, true, false, true]);
-        assert!(mask([0.0; 4]).is_err());
+    fn a_size_is_rows_by_columns() {
+        for text in ["2x2048", "2X2048", "2×2048", " 2 x 2048 "] {
+            assert_eq!(parse_size(text).unwrap(), Grid::new(2, 2048).unwrap());
+        }
+    }
+
+    #[test]
+    fn a_size_needs_two_whole_sides_within_the_limits() {
+        for text in ["", "64", "64x", "1x64", "64x0", "-8x8", "8.5x8", "8x8x8"] {
+            let message = parse_size(text).unwrap_err().to_string();
+            assert!(message.contains("HxW"), "{text}: {message}");
+        }
+        let message = parse_size("8x2049").unwrap_err().to_string();
+        assert!(message.contains("limit of 2048"), "{message}");
     }
 }

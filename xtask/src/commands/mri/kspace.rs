@@ -6,13 +6,14 @@ use anyhow::{Context, Result, anyhow, ensure};
 use mri_sampling::{Complex64, Grid, Mask, NoiseScan, Scan};
 use mstar_arrays::{Axes, ScanFile, ScanLayout};
 
-use super::input::{MAX_MODULUS, checked_grid, is_unusable, read_mask_for};
+use super::input::{MAX_MODULUS, checked_grid, is_unusable};
+use super::masks::read_mask_for;
 use super::origin::{Centring, Origin};
 use super::plane::{Plane, has_signal};
-use super::selection::{Selection, describe_image, positions, slices};
+use super::selection::{Selection, describe_image, picked_slice, positions};
 use super::volume::Volume;
 use crate::console::{note, warn};
-use crate::files::{ReadOptions, is_nifti, open_scan};
+use crate::files::{ReadOptions, open_scan};
 
 #[derive(clap::Args)]
 pub(super) struct KspaceOptions {
@@ -51,34 +52,12 @@ pub(super) struct Kspace {
 
 impl KspaceOptions {
     pub(super) fn open(&self, read: &ReadOptions) -> Result<Kspace> {
-        let name = self.kspace.display();
-        let (file, reference) = open_scan(&self.kspace, self.axes.as_ref(), read)?;
-        let layout = file.layout();
-        let grid = checked_grid(layout.height, layout.width).with_context(|| name.to_string())?;
-        ensure!(
-            layout.sets == 1,
-            "{name} has {} sets, as coil maps do; give k-space, or say what each axis is with --axes",
-            layout.sets
-        );
-        let mut given_mask = None;
+        let mut kspace = Kspace::open(&self.kspace, self.axes.as_ref(), self.origin, read)?;
         if let Some(path) = &self.mask {
-            given_mask = Some(read_mask_of(&file, path, (&self.kspace, grid), read)?);
+            let subject = (self.kspace.as_path(), kspace.grid);
+            kspace.given_mask = Some(read_mask_of(&kspace.file, path, subject, read)?);
         }
-        let kspace_of = |file: ScanFile| Kspace {
-            path: self.kspace.clone(),
-            own_mask: file.mask(),
-            centring: Centring::new(self.origin, grid.height(), grid.width()),
-            origin: self.origin,
-            file,
-            grid,
-            reference: None,
-            given_mask: None,
-        };
-        Ok(Kspace {
-            reference: reference.map(kspace_of).map(Box::new),
-            given_mask,
-            ..kspace_of(file)
-        })
+        Ok(kspace)
     }
 }
 
@@ -118,24 +97,44 @@ fn read_mask_of(
 }
 
 impl Kspace {
+    pub(super) fn open(
+        path: &Path,
+        axes: Option<&Axes>,
+        origin: Origin,
+        read: &ReadOptions,
+    ) -> Result<Self> {
+        let name = path.display();
+        let (file, reference) = open_scan(path, axes, read)?;
+        let layout = file.layout();
+        let grid = checked_grid(layout.height, layout.width).with_context(|| name.to_string())?;
+        ensure!(
+            layout.sets == 1,
+            "{name} has {} sets, as coil maps do; give k-space, or say what each axis is with --axes",
+            layout.sets
+        );
+        let kspace_of = |file: ScanFile| Self {
+            path: path.to_owned(),
+            own_mask: file.mask(),
+            centring: Centring::new(origin, grid.height(), grid.width()),
+            origin,
+            file,
+            grid,
+            reference: None,
+            given_mask: None,
+        };
+        Ok(Self {
+            reference: reference.map(kspace_of).map(Box::new),
+            ..kspace_of(file)
+        })
+    }
+
     pub(super) fn layout(&self) -> &ScanLayout {
         self.file.layout()
     }
 
     /// The slice that `--slice` picks, if the scan has several.
     pub(super) fn picked_slice(&self, read: &ReadOptions) -> Option<usize> {
-        let slice = read.slice()?;
-        if slices(self.layout()) > 1 {
-            return Some(slice);
-        }
-        // The reader has already picked the slice of a NIfTI volume.
-        if slice > 0 && !is_nifti(&self.path) {
-            warn(format_args!(
-                "{} has one slice, so --slice picks nothing from it",
-                self.path.display()
-            ));
-        }
-        None
+        picked_slice(&self.path, self.layout(), read)
     }
 
     /// The file's noise scan, if it has one that can be used.
@@ -219,6 +218,15 @@ impl Kspace {
         self.may_sample_point(index % self.grid.area())
     }
 
+    /// Where the centred `point` is stored and the factor that it lacks, unless a mask leaves it out.
+    pub(super) fn source(&self, point: usize) -> Option<(usize, Complex64)> {
+        let (stored, factor) = match &self.centring {
+            Some(centring) => centring.source(point),
+            None => (point, Complex64::ONE),
+        };
+        self.may_sample_point(stored).then_some((stored, factor))
+    }
+
     fn may_sample_point(&self, point: usize) -> bool {
         match (&self.given_mask, &self.own_mask) {
             (Some(mask), _) => mask.sampled()[point],
@@ -228,6 +236,12 @@ impl Kspace {
     }
 
     fn unusable_sample(&self, image: usize, index: usize) -> anyhow::Error {
+        let fault = self.describe_unusable(image, index);
+        anyhow!("{fault}; replace it by a number, or leave it out with --mask")
+    }
+
+    /// Says where the unusable sample at `index` lies, which runs over all coils.
+    pub(super) fn describe_unusable(&self, image: usize, index: usize) -> String {
         let point = index % self.grid.area();
         let mut place = format!(
             "row {}, column {}",
@@ -237,14 +251,13 @@ impl Kspace {
         if self.layout().coils > 1 {
             place += &format!(" of coil {}", index / self.grid.area() + 1);
         }
-        anyhow!(
-            "{}: the entry at {place} is NaN, infinite or above {MAX_MODULUS:e}; \
-             replace it by a number, or leave it out with --mask",
+        format!(
+            "{}: the entry at {place} is NaN, infinite or above {MAX_MODULUS:e}",
             self.name_of(image)
         )
     }
 
-    fn name(&self) -> String {
+    pub(super) fn name(&self) -> String {
         self.path.display().to_string()
     }
 

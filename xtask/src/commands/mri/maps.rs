@@ -5,10 +5,10 @@ use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result, ensure};
 use mri_sampling::{Calibrator, CoilMaps, Complex64, Grid, NoiseScan};
-use mstar_arrays::{Axes, ScanFile};
+use mstar_arrays::{Axes, ScanFile, ScanLayout};
 
 use super::input::checked_grid;
-use super::plane::{central_part, central_range, has_signal};
+use super::plane::{central_part, central_range, energy, has_signal};
 use super::selection::{Place, positions};
 use super::sweep::Sweep;
 use crate::console::counted;
@@ -115,10 +115,10 @@ impl MapOptions {
 
 /// Maps for all planes of a scan, which are read as they are needed.
 pub(super) struct MapFile {
-    path: PathBuf,
+    pub(super) path: PathBuf,
     file: ScanFile,
     stored: Grid,
-    wanted: Grid,
+    pub(super) wanted: Grid,
     /// In 3-D maps, where the field of view starts along the readout.
     first_position: Option<usize>,
     /// The image that was read last, which may serve many planes.
@@ -126,6 +126,25 @@ pub(super) struct MapFile {
 }
 
 impl MapFile {
+    /// Maps that come without a scan, at their own size.
+    pub(super) fn open(path: &Path, axes: Option<&Axes>, read: &ReadOptions) -> Result<Self> {
+        let name = path.display();
+        let file = open_maps(path, axes, None, read)?;
+        let layout = file.layout();
+        ensure!(
+            layout.sets <= MAX_SETS,
+            "{name} seems to have {} sets of maps, but at most {MAX_SETS} are used; \
+             name its axes, as in --map-axes slice,coil,y,x or, in 3-D, set,coil,z,y,x",
+            layout.sets
+        );
+        let grid = checked_grid(layout.height, layout.width).with_context(|| name.to_string())?;
+        let first_position = layout.readout.map(|_| 0);
+        Ok(Self {
+            first_position,
+            ..Self::new(path, file, path, grid, grid)?
+        })
+    }
+
     /// Maps may have the `encoded` size of the file `subject`, or the `wanted` central part of it.
     fn new(
         path: &Path,
@@ -158,6 +177,21 @@ impl MapFile {
             first_position: None,
             last_read: Mutex::new(None),
         })
+    }
+
+    pub(super) fn layout(&self) -> &ScanLayout {
+        self.file.layout()
+    }
+
+    /// The sum of the squares of one plane's maps.
+    pub(super) fn energy_at(&self, place: Place) -> Result<f64> {
+        let name = self.path.display();
+        let energy = energy(&self.values(place).with_context(|| name.to_string())?);
+        ensure!(
+            energy.is_finite(),
+            "{name} has NaN, infinite or huge entries; maps are 0 outside the object"
+        );
+        Ok(energy)
     }
 
     /// The maps of one plane.

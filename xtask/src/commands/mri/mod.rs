@@ -7,6 +7,9 @@ mod score;
 mod simulate;
 
 // What those commands are made of.
+mod centres;
+mod coil_slices;
+mod coil_source;
 mod criterion;
 mod decoder;
 mod design_picture;
@@ -14,10 +17,12 @@ mod family;
 mod input;
 mod kspace;
 mod maps;
+mod masks;
 mod options;
 mod origin;
 mod output;
 mod plane;
+mod scorer;
 mod selection;
 mod survey;
 mod sweep;
@@ -39,7 +44,7 @@ pub(crate) struct Args {
 #[derive(clap::Subcommand)]
 enum Command {
     Design(Box<design::Args>),
-    Score(score::Args),
+    Score(Box<score::Args>),
     Simulate(simulate::Args),
     Calibrate(calibrate::Args),
     Reconstruct(Box<reconstruct::Args>),
@@ -48,7 +53,7 @@ enum Command {
 pub(crate) fn run(args: Args, seed: u64) -> Result<Report> {
     match args.command {
         Command::Design(args) => design::run(*args, seed),
-        Command::Score(args) => score::run(args, seed),
+        Command::Score(args) => score::run(*args, seed),
         Command::Simulate(args) => simulate::run(args, seed),
         Command::Calibrate(args) => calibrate::run(args),
         Command::Reconstruct(args) => reconstruct::run(*args),

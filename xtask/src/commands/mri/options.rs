@@ -76,6 +76,10 @@ pub(super) struct SolverOptions {
 }
 
 impl SolverOptions {
+    pub(super) fn is_scs(&self) -> bool {
+        matches!(self.solver, SolverName::Scs)
+    }
+
     /// The solver, which stops at `default_gap` unless `--gap` is given.
     pub(super) fn solver(&self, model: ModelName, default_gap: f64) -> Result<Solver> {
         let gap = self.gap.unwrap_or(default_gap);

@@ -4,9 +4,14 @@ use std::f64::consts::TAU;
 
 use mri_sampling::{Complex64, Grid, Mask};
 
+use super::plane::{central_part, energy};
+
 /// Neighbouring samples of an object in the middle of the image correlate positively, and those of
 /// one that fills it evenly hardly at all. Below this, the object lies at the edges.
 const EDGE_CORRELATION: f64 = -0.25;
+
+const SHIFTED_DOUBT: &str = "gives an image that lies in the corners; \
+    for the result of fftshift(fft2(x)), add --origin shifted";
 
 /// How the k-space of an image x was made. The scale is taken to be unitary, NumPy's norm="ortho".
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -59,6 +64,11 @@ impl Centring {
         Some(Self { sources })
     }
 
+    /// Where the centred `point` is stored, and the factor that it lacks.
+    pub(super) fn source(&self, point: usize) -> (usize, Complex64) {
+        self.sources[point]
+    }
+
     /// Centres each of `planes`, which follow one another.
     pub(super) fn samples(&self, planes: &[Complex64]) -> Vec<Complex64> {
         let mut centred = Vec::with_capacity(planes.len());
@@ -86,9 +96,20 @@ pub(super) fn doubt(kspace: &[Complex64], mask: &Mask) -> Option<String> {
             "is sampled densely in the corners and thinly in the middle, {corner}"
         ))
     } else if lies_in_the_corners(kspace, mask.grid()) {
-        let shifted = "gives an image that lies in the corners; \
-                       for the result of fftshift(fft2(x)), add --origin shifted";
-        Some(shifted.into())
+        Some(SHIFTED_DOUBT.into())
+    } else {
+        None
+    }
+}
+
+/// As [`doubt`], from the central part of k-space alone, whose size is `grid`.
+pub(super) fn doubt_of_centre(centre: &[Complex64], grid: Grid) -> Option<&'static str> {
+    // The inner quarter holds most of an object's energy, and a quarter of that of noise.
+    let inner = Grid::new(grid.height().div_ceil(2), grid.width().div_ceil(2)).ok()?;
+    if 2.0 * energy(&central_part(centre, grid, inner)) < energy(centre) {
+        Some("does not peak at its centre; for the result of a plain fft2, add --origin corner")
+    } else if lies_in_the_corners(centre, grid) {
+        Some(SHIFTED_DOUBT)
     } else {
         None
     }
@@ -105,7 +126,7 @@ fn peaks_in_first_entry(kspace: &[Complex64], grid: Grid) -> bool {
 }
 
 fn lies_in_the_corners(kspace: &[Complex64], grid: Grid) -> bool {
-    let energy: f64 = kspace.iter().map(Complex64::norm_sqr).sum();
+    let energy = energy(kspace);
     [1, grid.width()].into_iter().all(|step| {
         let pairs = kspace.iter().zip(&kspace[step..]);
         let correlation: f64 = pairs.map(|(a, b)| (a * b.conj()).re).sum();

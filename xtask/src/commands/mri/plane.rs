@@ -57,6 +57,10 @@ pub(super) fn has_signal(samples: &[Complex64]) -> bool {
     samples.iter().any(|&sample| sample != Complex64::ZERO)
 }
 
+pub(super) fn energy(samples: &[Complex64]) -> f64 {
+    samples.iter().map(Complex64::norm_sqr).sum()
+}
+
 /// The columns of a matrix that is stored in rows of `width`.
 pub(super) fn transposed(values: &[Complex64], width: usize) -> Vec<Complex64> {
     let mut columns = Vec::with_capacity(values.len());

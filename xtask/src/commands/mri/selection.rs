@@ -1,9 +1,13 @@
 //! The part of a scan that a command works on.
 
 use std::ops::Range;
+use std::path::Path;
 
 use anyhow::{Result, ensure};
 use mstar_arrays::ScanLayout;
+
+use crate::console::warn;
+use crate::files::{ReadOptions, is_nifti};
 
 /// Where a plane lies in a scan.
 #[derive(Clone, Copy)]
@@ -25,6 +29,22 @@ pub(super) fn describe_image(image: usize, layout: &ScanLayout) -> String {
     }
 }
 
+/// The slice that `--slice` picks, if the file at `path` has several.
+pub(super) fn picked_slice(path: &Path, layout: &ScanLayout, read: &ReadOptions) -> Option<usize> {
+    let slice = read.slice()?;
+    if slices(layout) > 1 {
+        return Some(slice);
+    }
+    // The reader has already picked the slice of a NIfTI volume.
+    if slice > 0 && !is_nifti(path) {
+        warn(format_args!(
+            "{} has one slice, so --slice picks nothing from it",
+            path.display()
+        ));
+    }
+    None
+}
+
 /// Some images of a file, and the same positions in each.
 pub(super) struct Selection {
     pub(super) images: Vec<usize>,
@@ -35,6 +55,14 @@ impl Selection {
     pub(super) fn all(layout: &ScanLayout) -> Self {
         Self {
             images: (0..layout.slices * layout.frames).collect(),
+            positions: 0..positions(layout),
+        }
+    }
+
+    /// The first frame of every slice.
+    pub(super) fn first_frame(layout: &ScanLayout) -> Self {
+        Self {
+            images: (0..layout.slices).collect(),
             positions: 0..positions(layout),
         }
     }
@@ -53,6 +81,14 @@ impl Selection {
                 .map(|frame| frame * layout.slices + slab)
                 .collect(),
             positions: position..position + 1,
+        })
+    }
+
+    /// The planes, image after image.
+    pub(super) fn places(&self) -> impl Iterator<Item = Place> {
+        self.images.iter().flat_map(|&image| {
+            let positions = self.positions.clone();
+            positions.map(move |position| Place { image, position })
         })
     }
 

@@ -7,15 +7,13 @@ use mri_sampling::{CoilMaps, Complex64, Encoding, Mask, add_noise, simulate, wit
 use mstar_core::random::subseed;
 use serde_json::json;
 
-use super::input::{Slice, read_mask_for, warn_if_uncentred};
+use super::input::{MAX_COILS, Slice};
 use super::maps::MapOptions;
+use super::masks::{read_mask_for, warn_if_uncentred};
 use super::output::{ARRAY_FORMATS, write_coils};
 use crate::commands::parse::{non_negative, up_to};
 use crate::console::Report;
 use crate::files::{ArrayOutput, ReadOptions, check_shape};
-
-/// More than the largest arrays have.
-const MAX_COILS: usize = 256;
 
 /// Make the undersampled k-space of an image
 #[derive(clap::Args)]

@@ -1,55 +1,48 @@
 //! The ranking of several matrices.
 
 use anyhow::Result;
-use mstar_core::{Difference, NoiseCheck};
-use serde_json::{Value, json};
+use mstar_core::{Estimate, NoiseCheck};
+use serde_json::json;
 
 use super::report::Score;
+use crate::commands::ranking::{self, Ranked};
 use crate::console::{Report, note};
 
 /// Lists the matrices from best to worst, and tests each against the one before it.
-pub(super) fn report(mut scores: Vec<Score>) -> Result<Report> {
-    scores.sort_by(|a, b| a.estimate.mean.total_cmp(&b.estimate.mean));
+pub(super) fn report(scores: Vec<Score>) -> Result<Report> {
     if !scores
         .iter()
-        .all(|score| share_directions(score, &scores[0]))
+        .all(|score| score.shares_directions(&scores[0]))
     {
         note(
             "the matrices differ in width or in being complex, so they measure different signals; \
              compare their worth in Gaussian rows too",
         );
     }
-
-    let mut entries = Vec::new();
-    let mut lines = Vec::new();
-    for (index, score) in scores.iter().enumerate() {
-        let place = index + 1;
-        let mut entry = score.json();
-        lines.push(format!("{place}. {}", score.heading()));
-        lines.extend(score.details());
-
-        if let Some(ahead) = scores[..index].last()
-            && share_directions(ahead, score)
-        {
-            let difference = score.estimate.minus(&ahead.estimate)?;
-            entry["behind_previous"] = difference_json(&difference);
-            lines.push(difference_line(&difference, place - 1));
-        }
-        let overtaken = overtaken_with_noise(score, &scores[..index])?;
-        if !overtaken.is_empty() {
-            entry["noise_check"]["overtakes"] = json!(overtaken);
-            lines.push(reversal_line(&overtaken));
-        }
-        entries.push(entry);
-    }
-    Ok(Report {
-        json: json!({ "ranking": entries }),
-        lines,
-    })
+    ranking::report(scores)
 }
 
-fn share_directions(first: &Score, second: &Score) -> bool {
-    first.cols == second.cols && first.field == second.field
+impl Ranked for Score {
+    fn estimate(&self) -> &Estimate {
+        &self.estimate
+    }
+
+    fn entry(&self) -> Report {
+        self.report()
+    }
+
+    fn shares_directions(&self, other: &Self) -> bool {
+        self.cols == other.cols && self.field == other.field
+    }
+
+    fn compare(&self, ahead: &[Self], entry: &mut Report) -> Result<()> {
+        let overtaken = overtaken_with_noise(self, ahead)?;
+        if !overtaken.is_empty() {
+            entry.json["noise_check"]["overtakes"] = json!(overtaken);
+            entry.lines.push(reversal_line(&overtaken));
+        }
+        Ok(())
+    }
 }
 
 /// The places, from 1, of the matrices `ahead` that noise would put behind `score`.
@@ -57,7 +50,7 @@ fn overtaken_with_noise(score: &Score, ahead: &[Score]) -> Result<Vec<usize>> {
     let mut places = Vec::new();
     for (index, other) in ahead.iter().enumerate() {
         if let (Some(own_check), Some(other_check)) = (&score.noise_check, &other.noise_check)
-            && share_directions(score, other)
+            && score.shares_directions(other)
             && own_check.is_ahead_of(other_check)?
         {
             places.push(index + 1);
@@ -75,32 +68,11 @@ fn reversal_line(overtaken: &[usize]) -> String {
     )
 }
 
-fn difference_json(difference: &Difference) -> Value {
-    json!({
-        "difference": difference.mean,
-        "std_error": difference.std_error,
-        "significant": difference.significant,
-        "lower": difference.lower,
-        "upper": difference.upper,
-    })
-}
-
-fn difference_line(difference: &Difference, place_ahead: usize) -> String {
-    let verdict = if difference.significant {
-        "a clear difference"
-    } else {
-        "too close to call"
-    };
-    format!(
-        "  Behind     number {place_ahead} by {:.4} ± {:.4} on the same directions: {verdict}",
-        difference.mean, difference.std_error
-    )
-}
-
 #[cfg(test)]
 mod tests {
     use lp_cheb::Status;
     use lp_cheb::noisy::Field;
+    use serde_json::Value;
 
     use super::*;
     use crate::commands::testing::{estimate_of, hide_notes};
