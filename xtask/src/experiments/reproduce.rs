@@ -14,7 +14,7 @@ use super::readable::readable;
 use super::record::{CONFIG_FILE, RECORD_FILE, Run, Timings};
 use super::settings::{Config, Overrides, Scale, Setup};
 use super::targets::{TARGETS, Target};
-use crate::console::{Report, note};
+use crate::console::{Report, note, warn};
 use crate::files::check_writable;
 
 /// Reproduce the paper's figures and run our experiments
@@ -36,6 +36,9 @@ pub(crate) struct Args {
     /// Take images from this folder, by file name, in place of the bundled ones
     #[arg(long, value_name = "DIR")]
     images: Option<PathBuf>,
+    /// Add the fully sampled MRI scans of this folder to `sampling`
+    #[arg(long, value_name = "DIR")]
+    scans: Option<PathBuf>,
     /// Each target writes to its own folder in this one
     #[arg(long, value_name = "DIR", default_value = "results")]
     out: PathBuf,
@@ -92,7 +95,14 @@ pub(crate) fn run(args: Args, seed: Option<u64>) -> Result<Report> {
 /// Resolves and checks every target before any of them starts.
 fn prepare(args: &Args, seed: Option<u64>) -> Result<Vec<Prepared>> {
     let targets = select_targets(&args.targets)?;
-    let overrides = Overrides::read(args.config.as_deref(), &args.assignments)?;
+    let mut overrides = Overrides::read(args.config.as_deref(), &args.assignments)?;
+    if let Some(folder) = &args.scans {
+        if targets.iter().any(|target| target.name == "sampling") {
+            overrides.set("scans", std::path::absolute(folder)?.display().to_string());
+        } else {
+            warn("--scans has no effect without the target sampling");
+        }
+    }
     check_keys(&overrides, &targets)?;
     let seed = seed.or(overrides.seed).unwrap_or(0);
     let given_folder = args.images.as_deref().or(overrides.image_folder.as_deref());
@@ -166,7 +176,7 @@ fn check_input_is_kept(input: &Path, run: &Run) -> Result<()> {
     };
     if same_file {
         ensure!(
-            std::fs::read(input)? == run.config.text().as_bytes(),
+            run.config.keeps(&std::fs::read(input)?),
             "this run would overwrite its input {}; copy that elsewhere, or choose another --out",
             input.display()
         );

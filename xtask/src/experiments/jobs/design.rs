@@ -3,7 +3,7 @@
 use anyhow::Result;
 use lp_cheb::matrix_free::Projection;
 use mri_sampling::{
-    Budget, Candidates, Criterion, Designer, Grid, Model, Spiral, Strategy, Trajectory,
+    Budget, Candidates, CoilArray, Criterion, Designer, Grid, Model, Spiral, Strategy, Trajectory,
 };
 use serde_json::{Value, json};
 
@@ -146,6 +146,46 @@ impl MaskDesign {
             "size": self.grid.height(),
             "count": self.count,
             "weighting": decay,
+            "seed": self.seed,
+        })
+    }
+}
+
+/// A design of lines or points for coils, with the library's defaults.
+pub(crate) struct CoilDesign {
+    pub(crate) array: CoilArray,
+    /// What `array` was made from: the hash of a scan, or the name of a model.
+    pub(crate) source: String,
+    pub(crate) family: Family,
+    /// How many lines or points to choose.
+    pub(crate) count: usize,
+    /// The side of the square that is sampled in full.
+    pub(crate) centre: usize,
+    pub(crate) seed: u64,
+}
+
+impl CoilDesign {
+    /// The indices of the candidates in the order chosen, from the store if they are there.
+    pub(crate) fn chosen(&self, store: &Store) -> Result<Vec<usize>> {
+        store.get_or_compute(&self.key(), || {
+            let designer = Designer::new(Criterion::for_coils(self.array.clone()))
+                .centre(self.centre)
+                .seed(self.seed);
+            let candidates = self.family.candidates(self.array.grid());
+            choose(designer, &candidates, self.count, "M* with coils")
+        })
+    }
+
+    pub(super) fn key(&self) -> Value {
+        let array = &self.array;
+        json!({
+            "coil_design": self.family.name(),
+            "source": self.source,
+            "coils": array.coils(),
+            "height": array.grid().height(),
+            "width": array.grid().width(),
+            "count": self.count,
+            "centre": self.centre,
             "seed": self.seed,
         })
     }

@@ -14,11 +14,11 @@
 
 use std::collections::BTreeMap;
 
-use mri_sampling::{Grid, Model};
+use mri_sampling::{CoilArray, CoilMaps, Complex64, Encoding, Grid, Model, Scan};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::design::{Family, MaskDesign, SpiralChoice, model_name};
+use super::design::{CoilDesign, Family, MaskDesign, SpiralChoice, model_name};
 use super::store::{Store, job_name};
 use super::tiny;
 use super::training::{Training, Update};
@@ -184,6 +184,42 @@ fn add_designs(record: &mut Record, store: &Store) {
     }
 }
 
+fn add_coil_designs(record: &mut Record, store: &Store) {
+    let grid = Grid::new(32, 32).unwrap();
+    let region = CoilArray::calibration_region(grid);
+    // An oblong off the centre, so that no two candidates tie.
+    let is_inside = |pixel| (5..24).contains(&(pixel / 32)) && (9..29).contains(&(pixel % 32));
+    let image: Vec<Complex64> = (0..grid.area())
+        .map(|pixel| f64::from(is_inside(pixel)).into())
+        .collect();
+    let encoding = Encoding::new(CoilMaps::ring(grid, 3).unwrap(), &region).unwrap();
+    let scan = Scan::new(&encoding.simulate(&image).unwrap(), &region).unwrap();
+    let calibrated = CoilArray::calibrated(&scan, grid, None).unwrap();
+    let ring = CoilArray::ring(grid, 3).unwrap();
+
+    // Coils are computed in single precision, so only a few choices follow the centre.
+    for (source, array) in [("oblong", calibrated), ("ring", ring)] {
+        for (family, fixed) in [(Family::Lines, 6), (Family::Points, 36)] {
+            // Points tie under the ring's symmetry, and rounding would decide between them.
+            if source == "ring" && matches!(family, Family::Points) {
+                continue;
+            }
+            let design = CoilDesign {
+                array: array.clone(),
+                source: source.into(),
+                family,
+                count: fixed + 5,
+                centre: 6,
+                seed: 0,
+            };
+            let chosen = design.chosen(store).unwrap();
+            let numbers = chosen[fixed..].iter().map(|&index| index as f64).collect();
+            let label = format!("design with coils: {}, {source}", family.name());
+            record.insert(label, Fingerprint::new(&design.key(), numbers));
+        }
+    }
+}
+
 /// The first candidate that measures the same as candidate `index`.
 ///
 /// Under the real model the frequencies k and −k tie exactly, and rounding decides between them.
@@ -208,6 +244,7 @@ fn compute_record() -> Record {
     add_curves(&mut record, &store);
     add_spirals(&mut record, &store);
     add_designs(&mut record, &store);
+    add_coil_designs(&mut record, &store);
     record
 }
 

@@ -44,6 +44,15 @@ impl Config {
         let target = self.target;
         format!("# Repeat this run with: mstar reproduce {target} --config config.toml\n{table}")
     }
+
+    /// Whether `file` is the text of this config, perhaps from a release with fewer keys.
+    pub(crate) fn keeps(&self, file: &[u8]) -> bool {
+        let text = self.text();
+        let lines: Vec<&str> = text.lines().collect();
+        let old_text = String::from_utf8_lossy(file);
+        old_text.lines().next() == lines.first().copied()
+            && old_text.lines().all(|line| lines.contains(&line))
+    }
 }
 
 /// The keys and values of a config file.

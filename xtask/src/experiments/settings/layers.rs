@@ -68,6 +68,11 @@ impl Overrides {
         })
     }
 
+    /// Sets a target's key, over any value that it had.
+    pub(crate) fn set(&mut self, key: &str, value: impl Into<Value>) {
+        self.values.insert(key.into(), value.into());
+    }
+
     /// The first key that is in none of the TOML texts `defaults`.
     pub(crate) fn unknown_key<'a>(
         &self,

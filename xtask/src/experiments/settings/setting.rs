@@ -6,6 +6,7 @@
 
 use std::marker::PhantomData;
 use std::ops::RangeInclusive;
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow};
 use serde::de::DeserializeOwned;
@@ -101,6 +102,12 @@ impl Setting<bool> {
 impl Setting<String> {
     pub(super) fn name(&self) -> Result<String> {
         self.check("a name", read_name)
+    }
+
+    /// The path that the setting holds, unless it is empty.
+    pub(crate) fn folder(&self) -> Result<Option<PathBuf>> {
+        let path = self.check("the path of a folder, or \"\"", read_name)?;
+        Ok((!path.is_empty()).then(|| path.into()))
     }
 
     /// The option whose name the setting holds.

@@ -16,7 +16,7 @@ pub(crate) struct Setup<'a> {
     pub(crate) seed: u64,
     values: &'a Table,
     library: &'a Library,
-    /// The file hash of each picture loaded, by name.
+    /// The hash of each picture or scan loaded, by name.
     input_hashes: RefCell<BTreeMap<String, String>>,
 }
 
@@ -41,6 +41,11 @@ impl<'a> Setup<'a> {
             setup: self,
             side: size.within(IMAGE_SIDE)?,
         })
+    }
+
+    /// Notes an input for the run's record.
+    pub(crate) fn record_input(&self, name: &str, hash: String) {
+        self.input_hashes.borrow_mut().insert(name.into(), hash);
     }
 
     pub(crate) fn into_input_hashes(self) -> BTreeMap<String, String> {
@@ -79,8 +84,8 @@ impl Loader<'_> {
             kind == Kind::Mask || height.min(width) >= MIN_IMAGE_SIDE,
             "{key}: {name} is {height}×{width}, but needs at least {MIN_IMAGE_SIDE} pixels a side"
         );
-        let mut input_hashes = self.setup.input_hashes.borrow_mut();
-        input_hashes.insert(loaded.picture.name.clone(), loaded.file_hash);
+        self.setup
+            .record_input(&loaded.picture.name, loaded.file_hash);
         Ok(loaded.picture)
     }
 }

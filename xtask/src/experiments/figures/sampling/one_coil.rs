@@ -1,6 +1,4 @@
-//! PSNR against acceleration, for designed masks and for the usual ones.
-
-use std::ops::RangeInclusive;
+//! Designs for one coil against the usual masks, under both image models.
 
 use anyhow::Result;
 use imaging::{Plane, psnr};
@@ -12,59 +10,30 @@ use mstar_charts::{Chart, Mark};
 use mstar_core::random;
 use mstar_core::statistics::{mean, std_error};
 use rayon::prelude::*;
-use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::style::PSNR_AXIS;
 use crate::console::Bar;
-use crate::experiments::experiment::{Experiment, Outcome, Row};
+use crate::experiments::experiment::{Outcome, Row};
+use crate::experiments::figures::style::PSNR_AXIS;
 use crate::experiments::jobs::{Family, MaskDesign, Store, model_name};
-use crate::experiments::picture::{Kind, Picture, WHITE};
-use crate::experiments::settings::{Setting, Setup, limits};
+use crate::experiments::picture::{Picture, WHITE};
 use crate::experiments::table::Table;
 
-const DENSITY_POWER: RangeInclusive<f64> = 0.0..=16.0;
-/// Under the real model, half of k-space already determines the image.
-const MIN_ACCELERATION: f64 = 2.0;
+/// The height of a chart of PSNR, as a share of the figure's width.
+pub(super) const PANEL_HEIGHT: f64 = 0.44;
 
-const COLUMNS: &[&str] = &[
-    "family",
-    "model",
-    "mask",
-    "acceleration",
-    "points",
-    "rank",
-    "psnr",
-];
-const CAPTION: &str = "Every mask has the same number of samples and goes through the same \
-    reconstruction. Under the real model no mask spends samples on both k and −k; under the \
-    complex model the slices carry a smooth phase. Bars are one standard error over random masks. \
-    Gains are listed by acceleration.";
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Settings {
-    size: Setting<usize>,
-    slices: Setting<Vec<String>>,
-    accelerations: Setting<Vec<f64>>,
-    density_power: Setting<f64>,
-    centre_share: Setting<f64>,
-    draws: Setting<usize>,
-    noise: Setting<f64>,
-}
-
-struct MaskComparison {
-    grid: Grid,
-    slices: Vec<Picture>,
-    accelerations: Vec<f64>,
-    density_power: f64,
+pub(super) struct MaskComparison {
+    pub(super) grid: Grid,
+    pub(super) slices: Vec<Picture>,
+    pub(super) accelerations: Vec<f64>,
+    pub(super) density_power: f64,
     /// The share of all candidates, lowest frequencies first, that every usual mask starts with.
-    centre_share: f64,
+    pub(super) centre_share: f64,
     /// How many masks are drawn of each random kind.
-    draws: usize,
+    pub(super) draws: usize,
     /// The root mean square of the noise on a sample.
-    noise: f64,
-    seed: u64,
+    pub(super) noise: f64,
+    pub(super) seed: u64,
 }
 
 /// What one panel is about.
@@ -85,52 +54,25 @@ struct Series {
     masks: Vec<Vec<Mask>>,
 }
 
-pub(crate) fn prepare(setup: &Setup<'_>) -> Result<Box<dyn Experiment>> {
-    let settings: Settings = setup.settings()?;
-    let side = settings.size.within(limits::KSPACE_SIDE)?;
-    let loader = setup.loader(&settings.size)?;
-    // The highest acceleration leaves one line.
-    let accelerations = MIN_ACCELERATION..=side as f64;
-    Ok(Box::new(MaskComparison {
-        grid: Grid::new(side, side)?,
-        density_power: settings.density_power.within(DENSITY_POWER)?,
-        slices: loader.all(&settings.slices, Kind::Slice)?,
-        accelerations: settings.accelerations.each_within(accelerations)?,
-        centre_share: settings.centre_share.within(0.0..=1.0)?,
-        draws: settings.draws.within(limits::REPEATS)?,
-        noise: settings.noise.within(0.0..=WHITE)?,
-        seed: setup.seed,
-    }))
-}
-
-impl Experiment for MaskComparison {
-    fn finish(&self, store: &Store) -> Result<Outcome> {
-        let mut rows = Vec::new();
-        let mut table = Table::new(COLUMNS);
-        let mut numbers = json!({});
+impl MaskComparison {
+    /// Adds a row of panels for each family.
+    pub(super) fn add_to(&self, outcome: &mut Outcome, store: &Store) -> Result<()> {
         for family in [Family::Lines, Family::Points] {
             let mut panels = Vec::new();
             for model in [Model::Real, Model::Complex] {
                 let case = self.case(family, model);
-                let (chart, gains) = self.compare(&case, store, &mut table)?;
+                let (chart, gains) = self.compare(&case, store, &mut outcome.table)?;
                 panels.push(chart.into());
-                numbers[format!("{}_{}", family.name(), model_name(model))] = gains;
+                outcome.numbers[format!("{}_{}", family.name(), model_name(model))] = gains;
             }
-            rows.push(Row {
-                height: 0.44,
+            outcome.rows.push(Row {
+                height: PANEL_HEIGHT,
                 panels,
             });
         }
-        Ok(Outcome {
-            caption: CAPTION.into(),
-            rows,
-            table,
-            numbers,
-        })
+        Ok(())
     }
-}
 
-impl MaskComparison {
     fn case(&self, family: Family, model: Model) -> Case {
         let candidates = family.candidates(self.grid);
         let counts = self
@@ -158,7 +100,11 @@ impl MaskComparison {
         }
 
         let weighted_mstar = &lines[0];
-        let mut chart = Chart::new(format!("Single {subject}"), "Acceleration", PSNR_AXIS);
+        let mut chart = Chart::new(
+            format!("Single {subject}, one coil"),
+            "Acceleration",
+            PSNR_AXIS,
+        );
         let mut gains = json!({});
         for (style, (series, line)) in all_series.iter().zip(&lines).enumerate() {
             chart = chart.with(series.label, style, Mark::ErrorBars(line.clone()));
@@ -261,7 +207,11 @@ impl MaskComparison {
                     acceleration,
                     mask.points(),
                     mask.rank(case.model),
-                    psnr
+                    psnr,
+                    null,
+                    "simulated",
+                    1,
+                    null
                 ]));
             }
             bars.push((acceleration, mean(&psnrs), std_error(&psnrs)));
