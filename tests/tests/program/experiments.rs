@@ -14,7 +14,8 @@ const TINY: &str = "--scale quick --set size=48 --set patch=4 --set atoms=24 --s
 /// Further options that make the other experiments small.
 const TINY_OTHERS: &str = "--set rows=12 --set cols=48 --set trials=5 --set spirals=2 \
     --set directions=1 --set gap=0.1 --set random_sets=2 --set extra_spirals=1 --set draws=2 \
-    --set accelerations=6,8 --set size=32";
+    --set accelerations=6,8 --set line_accelerations=3 --set point_accelerations=6 \
+    --set coils=2 --set size=32";
 
 /// 4 images × 2 masks × 2 sparsities × 2 methods, each a dictionary with 4 curves.
 const SWEEP_JOBS: usize = 160;

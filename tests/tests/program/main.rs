@@ -1,16 +1,20 @@
 //! The program, run as its users run it.
 
 mod arrays;
+mod coil_design;
+mod coil_files;
 mod coils;
 mod experiments;
 mod help;
 mod images;
 mod kspace;
+mod mask_ranking;
 mod matrices;
 mod mri;
 #[cfg(target_os = "linux")]
 mod peers;
 mod recover;
+mod sampling;
 mod score;
 #[cfg(target_os = "linux")]
 mod system;
