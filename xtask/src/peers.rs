@@ -20,7 +20,7 @@ pub(crate) struct Args {
     /// What to run [default: lp to threads, which take about 15 minutes]
     #[arg(value_name = "SUITE")]
     suites: Vec<Suite>,
-    /// Run every suite, which takes about 95 minutes; scans only with --scans
+    /// Run every suite, which takes about 95 minutes; those on scans only with --scans
     #[arg(long, conflicts_with = "suites")]
     all: bool,
     /// The Python environment, which is made if it is missing
@@ -35,7 +35,7 @@ pub(crate) struct Args {
     /// A NIfTI volume for the bart and masks suites [default: the bundled slices]
     #[arg(long, value_name = "FILE")]
     volume: Option<PathBuf>,
-    /// Fully sampled k-space for the scans suite, as .npy files with the axes coil, y, x
+    /// Fully sampled k-space for scans, designs and ranking, as .npy with the axes coil, y, x
     #[arg(long, value_name = "DIR")]
     scans: Option<PathBuf>,
     #[arg(from_global)]

@@ -78,11 +78,15 @@ def object_of(reference: Array) -> Array:
     return np.asarray(ndimage.binary_fill_holes(smooth > OBJECT_LEVEL * np.percentile(smooth, 99)))
 
 
+def line_centre(count: int) -> int:
+    return min(CENTRE, int(CENTRE_SHARE * count))
+
+
 def line_mask(shape: tuple[int, int], acceleration: int, at_random: bool) -> Array:
     """A full centre, and the other lines evenly spaced or drawn with the weights 1 / |k|."""
     height = shape[0]
     count = round(height / acceleration)
-    centre = min(CENTRE, int(CENTRE_SHARE * count))
+    centre = line_centre(count)
     frequencies = np.arange(height) - height // 2
     is_central = (frequencies >= -(centre // 2)) & (frequencies < centre - centre // 2)
     outer = np.flatnonzero(~is_central)
@@ -97,22 +101,27 @@ def line_mask(shape: tuple[int, int], acceleration: int, at_random: bool) -> Arr
     return mask
 
 
-def poisson_disc(shape: tuple[int, int], acceleration: int) -> Array:
-    """SigPy's disc from the first seed at which it meets the acceleration."""
-    for seed in range(MAX_DISC_SEEDS):
+def poisson_disc(shape: tuple[int, int], acceleration: int, draw: int = 0) -> Array:
+    """SigPy's disc from the first seed at which it meets the acceleration. Each draw has seeds of its own."""
+    for seed in range(draw * MAX_DISC_SEEDS, (draw + 1) * MAX_DISC_SEEDS):
         with suppress(ValueError):
             disc = poisson(shape, acceleration, calib=(CENTRE, CENTRE), seed=seed, tol=ACCELERATION_TOLERANCE)
             return np.asarray(disc != 0)
     raise ValueError(f"SigPy finds no Poisson disc of {shape} at {acceleration}×")
 
 
-def cases(folder: Path) -> Iterator[Case]:
+def full_scans(folder: Path) -> Iterator[tuple[str, Array]]:
+    """The name and the k-space of each fully sampled scan."""
     for path in sorted(folder.glob("*.npy")):
         full = np.load(path)
         if full.ndim != 3 or np.any(full != 0, axis=0).mean() < FULL_SHARE:
             continue
         # BART 0.8 shifts its image by a pixel along an odd side. Dropping the last line keeps the centre in place.
-        full = full[:, : full.shape[1] // 2 * 2, : full.shape[2] // 2 * 2]
+        yield path.stem, full[:, : full.shape[1] // 2 * 2, : full.shape[2] // 2 * 2]
+
+
+def cases(folder: Path) -> Iterator[Case]:
+    for scan, full in full_scans(folder):
         reference = root_sum_of_squares(full)
         shape = full.shape[1:]
         masks = {
@@ -122,7 +131,7 @@ def cases(folder: Path) -> Iterator[Case]:
             "disc 8×": poisson_disc(shape, 8),
         }
         for name, mask in masks.items():
-            yield Case(f"{path.stem}, {name}", full * mask, reference, object_of(reference))
+            yield Case(f"{scan}, {name}", full * mask, reference, object_of(reference))
 
 
 def bart(*arguments: object) -> float:

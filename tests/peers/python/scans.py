@@ -43,6 +43,8 @@ DESIGN_ACCELERATION = 3.8
 DENSITY_DRAWS = 6
 DISC_DRAWS = 2
 TARGET_DB_OVER_DENSITY = 0.5
+# The M* of a finished design is not used, so it gets the least work.
+UNUSED_SCORE = ["--samples", 1, "--gap", 0.5]
 
 
 def read_slices(volume_path: str | None) -> list[Array]:
@@ -208,9 +210,18 @@ def mask_rows(work: str, peer: str, designed: dict[str, float], usual: dict[str,
 def design_order(family: str, model: str) -> Array:
     """The candidates in the order in which the greedy design chose them. Any first few are a design too."""
     options = ["--size", f"{SIDE}x{SIDE}", "--family", family, "--model", model, "--acceleration", DESIGN_ACCELERATION]
-    # The M* of the finished design is not used, so it gets the fewest samples.
-    report = mstar("mri", "design", *options, "--samples", 1, "-o", array_path("design"))
+    report = mstar("mri", "design", *options, *UNUSED_SCORE, "-o", array_path("design"))
     return np.array(report["chosen"])
+
+
+def calibrated_psnr(slices: list[Array], model: str, *budget: object) -> dict[str, float]:
+    """The mean PSNR when each slice has the mask that is designed from its own calibration region."""
+    results = []
+    for truth in slices:
+        acquire(truth, np.ones((SIDE, SIDE), bool), model, noise=0)
+        mstar("mri", "design", "--calibration", KSPACE, *budget, *UNUSED_SCORE, "-o", array_path("design"))
+        results.append(mean_psnr([truth], [load("design") != 0], model))
+    return {judge: float(np.mean([result[judge] for result in results])) for judge in results[0]}
 
 
 def line_rows(slices: list[Array], order: Array, model: str, acceleration: int) -> list[Row]:
@@ -220,9 +231,14 @@ def line_rows(slices: list[Array], order: Array, model: str, acceleration: int) 
     drawn = mean_psnr(slices, draws, model)
     low_pass = mean_psnr(slices, [low_pass_lines(model, count)], model)
 
-    work = f"Lines {acceleration}×, {model}"
-    rows = mask_rows(work, f"variable density, mean of {DENSITY_DRAWS}", designed, drawn, TARGET_DB_OVER_DENSITY)
-    return rows + mask_rows(work, "low-pass", designed, low_pass, target=0)
+    calibrated = calibrated_psnr(slices, model, "--family", "lines", "--count", count, "--centre", 1)
+
+    rows = []
+    for option, ours in {"": designed, ", `--calibration`": calibrated}.items():
+        work = f"Lines {acceleration}×, {model}{option}"
+        rows += mask_rows(work, f"variable density, mean of {DENSITY_DRAWS}", ours, drawn, TARGET_DB_OVER_DENSITY)
+        rows += mask_rows(work, "low-pass", ours, low_pass, target=0)
+    return rows
 
 
 def point_rows(slices: list[Array], order: Array, model: str, acceleration: int) -> list[Row]:
@@ -232,8 +248,14 @@ def point_rows(slices: list[Array], order: Array, model: str, acceleration: int)
     drawn = mean_psnr(slices, discs, model)
     designed = mean_psnr(slices, [point_mask(order[:count])], model)
 
+    # A design from a calibration region is for complex images, so it gets the discs' number of points.
+    points = round(np.mean([disc.sum() for disc in discs]))
+    calibrated = calibrated_psnr(slices, model, "--family", "points", "--count", points, "--centre", CALIBRATION_SIDE)
+
     work = f"Points {acceleration}×, {model}"
-    return mask_rows(work, f"SigPy Poisson disc, mean of {DISC_DRAWS}", designed, drawn, target=0)
+    peer = f"SigPy Poisson disc, mean of {DISC_DRAWS}"
+    rows = mask_rows(work, peer, designed, drawn, target=0)
+    return rows + mask_rows(f"{work}, `--calibration`", peer, calibrated, drawn, target=0)
 
 
 def masks(volume: str | None) -> list[Row]:

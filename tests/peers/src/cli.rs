@@ -31,7 +31,7 @@ pub(crate) struct Args {
     /// A NIfTI volume for the bart and masks suites [default: the bundled slices]
     #[arg(long, value_name = "FILE")]
     pub(crate) volume: Option<PathBuf>,
-    /// Fully sampled k-space for the scans suite, as .npy files with the axes coil, y, x
+    /// Fully sampled k-space for scans, designs and ranking, as .npy with the axes coil, y, x
     #[arg(long, value_name = "DIR")]
     pub(crate) scans: Option<PathBuf>,
     /// Print the result as one JSON object
@@ -68,7 +68,8 @@ impl Args {
         } else if !self.all {
             suites.retain(|suite| DEFAULT_SUITES.contains(suite));
         } else if self.scans.is_none() {
-            suites.retain(|&suite| suite != Suite::Scans);
+            suites
+                .retain(|&suite| !matches!(suite, Suite::Scans | Suite::Designs | Suite::Ranking));
         }
         suites
     }
@@ -100,7 +101,9 @@ mod tests {
             chosen("--all"),
             "lp recovery omp learner operators machine threads large scale scs greedy inpainting bart masks"
         );
-        assert!(chosen("--all --scans folder").ends_with("inpainting scans bart masks"));
+        assert!(
+            chosen("--all --scans folder").ends_with("inpainting scans designs ranking bart masks")
+        );
     }
 
     #[test]

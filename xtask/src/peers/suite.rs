@@ -29,8 +29,12 @@ pub(crate) enum Suite {
     Inpainting,
     /// Reconstruction of the measured scans in --scans against BART, which must be installed
     Scans,
+    /// Designs for the coils of the scans in --scans against the usual masks, also under BART
+    Designs,
+    /// How well M* with coils ranks masks on the brains in --scans
+    Ranking,
     /// The wavelet decoder against BART, on simulated scans
     Bart,
-    /// Designed masks against the usual ones, also under BART
+    /// One-coil designs against the usual ones, also under BART
     Masks,
 }

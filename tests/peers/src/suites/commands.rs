@@ -6,6 +6,7 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 use serde_json::json;
 
+use crate::cli::Args;
 use crate::pictures::{self, Bundled};
 use crate::python::Python;
 use crate::row::Row;
@@ -53,8 +54,17 @@ fn require_bart() -> Result<()> {
     Ok(())
 }
 
-pub(super) fn measured(python: &Python, folder: Option<&Path>) -> Result<Vec<Row>> {
-    let folder = folder.context("the scans suite needs --scans DIR, since none are bundled")?;
+/// Runs `function` of `script` on the folder of measured scans.
+pub(super) fn measured(
+    python: &Python,
+    script: &str,
+    function: &str,
+    args: &Args,
+) -> Result<Vec<Row>> {
+    let folder = args
+        .scans
+        .as_deref()
+        .context("this suite needs --scans DIR, since none are bundled")?;
     ensure!(
         folder.is_dir(),
         "--scans {} is not a folder",
@@ -62,7 +72,7 @@ pub(super) fn measured(python: &Python, folder: Option<&Path>) -> Result<Vec<Row
     );
     require_bart()?;
     let arguments = json!({ "folder": serde_json::to_value(std::path::absolute(folder)?)? });
-    python.call("measured", "reconstruction", arguments)
+    python.call(script, function, arguments)
 }
 
 /// Runs `function` of the MRI script on `volume`, or else on the bundled slices.

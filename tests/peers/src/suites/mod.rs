@@ -32,7 +32,9 @@ pub(crate) fn run(suite: Suite, args: &Args, python: &Python) -> Result<Vec<Row>
         Suite::Scs => operators::against_scs_library(python),
         Suite::Greedy => greedy::run(),
         Suite::Inpainting => commands::inpainting(python, args.images.as_deref(), &args.masks),
-        Suite::Scans => commands::measured(python, args.scans.as_deref()),
+        Suite::Scans => commands::measured(python, "measured", "reconstruction", args),
+        Suite::Designs => commands::measured(python, "designs", "designs", args),
+        Suite::Ranking => commands::measured(python, "ranking", "ranking", args),
         Suite::Bart => commands::scans(python, "reconstruction", args.volume.as_deref()),
         Suite::Masks => commands::scans(python, "masks", args.volume.as_deref()),
     }
