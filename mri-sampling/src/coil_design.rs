@@ -12,7 +12,7 @@ use crate::coil_section::CoilProblem;
 use crate::coils::Overlap;
 use crate::error::Error;
 use crate::mask::Mask;
-use crate::selection::{Scored, Selection, Worth};
+use crate::selection::Selection;
 use crate::spread::Spread;
 
 /// A width averages over its coefficients, so large problems need few directions. These many
@@ -24,7 +24,7 @@ const MAX_DIRECTIONS: usize = 16;
 const MIN_SCREENING_DIRECTIONS: usize = 2;
 
 /// A round takes one candidate, and this share of the number chosen so far.
-const GROWTH_PER_ROUND: f64 = 0.15;
+pub(crate) const GROWTH_PER_ROUND: f64 = 0.15;
 
 /// The order of a spread design follows this fall of an image's energy with the frequency.
 const ENERGY_EXPONENT: i32 = -2;
@@ -55,90 +55,69 @@ impl CoilSearch<'_> {
             .lower)
     }
 
-    /// One round of screening.
-    pub(crate) fn screen(
-        &self,
-        selection: &mut Selection<'_>,
-        pool: &[usize],
-        seed: u64,
-    ) -> Result<(), Error> {
+    /// The worths of a round of screening.
+    pub(crate) fn screen(&self, mask: &Mask, seed: u64) -> Result<Discounted, Error> {
         let estimator = self.estimator(MIN_SCREENING_DIRECTIONS, seed);
-        let energy = self
-            .problem
-            .missed_energy(selection.mask(), &estimator, self.limits)?;
-        let count = 1 + (selection.chosen().len() as f64 * GROWTH_PER_ROUND) as usize;
-        self.take_by_energy(selection, pool, count, energy)
+        Ok(Discounted {
+            energy: self.problem.missed_energy(mask, &estimator, self.limits)?,
+            overlap: self.overlap.clone(),
+        })
     }
 
-    /// One round of the paper's greedy.
+    /// The M\* that the mask would have with each candidate of `pool`.
     pub(crate) fn try_each(
         &self,
-        selection: &mut Selection<'_>,
+        selection: &Selection<'_>,
         pool: &[usize],
         seed: u64,
-    ) -> Result<(), Error> {
-        let try_one = |&candidate: &usize| {
-            let score = -self.width(&selection.mask_with(&[candidate]), seed)?;
-            Ok(Scored { candidate, score })
-        };
-        let scored: Result<Vec<Scored>, Error> = pool.par_iter().map(try_one).collect();
-        selection.take_best(scored?.into_iter());
-        Ok(())
+    ) -> Result<Vec<f64>, Error> {
+        let try_one = |&candidate: &usize| self.width(&selection.mask_with(&[candidate]), seed);
+        pool.par_iter().map(try_one).collect()
     }
 
-    /// Spends the whole budget on evenly spread lines or points.
+    /// Evenly spread lines or points that spend the whole budget.
     pub(crate) fn spread(
         &self,
-        selection: &mut Selection<'_>,
+        selection: &Selection<'_>,
         seed: u64,
         progress: Progress<'_>,
-    ) -> Result<(), Error> {
+    ) -> Result<Vec<usize>, Error> {
         let (spent, limit) = (selection.spent(), selection.limit());
         let report =
             |share: f64| progress(spent + (share * (limit - spent) as f64) as usize, limit);
         let judge = |mask: &Mask| self.width(mask, seed);
-        let chosen = Spread::new(selection, &self.overlap, &judge).search(&report)?;
-
-        // The order is that of screening among the chosen, so any first part covers k-space too.
-        let grid = selection.mask().grid();
-        let lowest_radius = 1.0 / grid.longer_side() as f64;
-        let typical_energy = |point| (lowest_radius + grid.radius(point)).powi(ENERGY_EXPONENT);
-        let energy = (0..grid.area()).map(typical_energy).collect();
-        self.take_by_energy(selection, &chosen, chosen.len(), energy)?;
-        selection.stop();
-        Ok(())
+        Spread::new(selection, &self.overlap, &judge).search(&report)
     }
 
-    fn take_by_energy(
-        &self,
-        selection: &mut Selection<'_>,
-        pool: &[usize],
-        count: usize,
-        energy: Vec<f64>,
-    ) -> Result<(), Error> {
-        let mut worth = Discounted {
-            energy,
-            overlap: &self.overlap,
-        };
-        selection.take_greedily(pool, count, &mut worth)
+    /// The worths under a typical image's spectrum. They order a spread design, so that any first part
+    /// of it covers k-space too.
+    pub(crate) fn typical_worths(&self) -> Discounted {
+        let grid = self.problem.array().grid();
+        let lowest_radius = 1.0 / grid.longer_side() as f64;
+        let energy = |point| (lowest_radius + grid.radius(point)).powi(ENERGY_EXPONENT);
+        Discounted {
+            energy: (0..grid.area()).map(energy).collect(),
+            overlap: self.overlap.clone(),
+        }
     }
 }
 
 /// Missed energy, less what the points taken since have repeated.
-struct Discounted<'a> {
+pub(crate) struct Discounted {
     energy: Vec<f64>,
-    overlap: &'a Overlap,
+    overlap: Overlap,
 }
 
-impl Worth for Discounted<'_> {
-    fn of(&self, selection: &Selection<'_>, candidate: usize) -> f64 {
+impl Discounted {
+    pub(crate) fn worth(&self, selection: &Selection<'_>, candidate: usize) -> f64 {
         selection
             .unknown_points(candidate)
             .map(|point| self.energy[point])
             .sum()
     }
 
-    fn before_taking(&mut self, selection: &Selection<'_>, candidate: usize) {
+    /// Allows for a `candidate` that is about to be taken.
+    pub(crate) fn discount(&mut self, selection: &Selection<'_>, candidate: usize) {
         for point in selection.unknown_points(candidate) {
             for (first, overlaps) in self.overlap.rows_about(selection.mask().grid(), point) {
                 for (energy, overlap) in self.energy[first..].iter_mut().zip(overlaps) {

@@ -13,10 +13,10 @@ pub const SCORE_SAMPLES: usize = 20;
 /// value only describes the mask and has no part in choosing it.
 pub const DESIGN_SCORE_SAMPLES: usize = 8;
 
-/// [`SCORE_GAP`] for a criterion with coils.
-pub const COIL_SCORE_GAP: f64 = 5e-3;
+/// [`SCORE_GAP`] for a criterion with coils, under which the upper bound of lines closes slowly.
+pub const COIL_SCORE_GAP: f64 = 1e-2;
 
-/// [`SCORE_SAMPLES`] for a criterion with coils.
+/// [`SCORE_SAMPLES`] for a criterion with coils. Its samples differ by less than 1%.
 pub const COIL_SCORE_SAMPLES: usize = 4;
 
 /// [`DESIGN_SCORE_SAMPLES`] for a criterion with coils.

@@ -7,16 +7,16 @@
 //! ```
 //!
 //! [`Strategy::Exhaustive`] does just that. [`Strategy::Screened`] ranks all candidates from the
-//! samples of M\*(S) alone, as `screening.rs` describes.
+//! samples of M\*(S) alone, as `screening.rs` describes. [`Strategy::Spread`] is not greedy; see `spread`.
 //!
 //! Source: Barré and d'Aspremont, "An M\* Proxy for Sparse Recovery Performance".
 
 use lp_cheb::Cancel;
 use lp_cheb::matrix_free::Projection;
-use mstar_core::{Estimator, Progress, random};
+use mstar_core::{Estimator, Progress, greedy};
 
 use crate::candidates::{Candidates, Family};
-use crate::check::{rejected, require, stop_if_cancelled};
+use crate::check::{rejected, require};
 use crate::coil_design::CoilSearch;
 use crate::coil_section::CoilProblem;
 use crate::coils::{CALIBRATION_SIDE, MIN_CENTRE_SIDE, Overlap};
@@ -24,9 +24,10 @@ use crate::criterion::Criterion;
 use crate::error::Error;
 use crate::mask::Mask;
 use crate::model::Model;
-use crate::screening::take_by_energy;
+use crate::rounds::{Engine, Rounds};
 use crate::search::{Search, WidthSolver};
-use crate::selection::{Budget, Scored, Selection};
+use crate::selection::{Budget, Selection};
+use crate::strategy::Strategy;
 
 /// How much solving a round does, unless the caller says otherwise.
 struct Effort {
@@ -72,25 +73,6 @@ const COIL_GAP: f64 = 1e-4;
 /// A centre that takes more of the budget than this leaves too little for the detail.
 const MAX_CENTRE_SHARE: f64 = 2.0 / 3.0;
 
-/// How the next candidate is chosen.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Strategy {
-    /// By the energy, on its new points, of the vectors that the mask misses most. That costs one
-    /// linear program a direction, however many candidates there are. Single points, and lines
-    /// under the real model, are marked down for sampled neighbours. Late rounds take several
-    /// candidates.
-    #[default]
-    Screened,
-    /// The paper's: by the M\* that the mask would have with it.
-    Exhaustive,
-    /// The paper's baseline: by the number of points that it adds.
-    Count,
-    /// All at once and evenly spread, under the density that gives the least M\*. It takes lines or
-    /// points and a criterion with coils, and is the default for those.
-    Spread,
-}
-
 /// Settings of a greedy design. Work runs on the current `rayon` pool.
 #[derive(Clone)]
 #[must_use]
@@ -103,13 +85,6 @@ pub struct Designer<'a> {
     seed: u64,
     progress: Progress<'a>,
     cancel: Cancel<'a>,
-}
-
-/// What solves the samples of a design.
-enum Engine<'a> {
-    /// One coil without noise, as in the paper.
-    Plain(Search<'a>),
-    Coils(CoilSearch<'a>),
 }
 
 /// A designed mask.
@@ -234,55 +209,18 @@ impl<'a> Designer<'a> {
             None => 0,
         };
         let model = self.criterion.image_model();
-        let mut selection = Selection::new(candidates, model, budget, centre)?.cancel(self.cancel);
-        let mut search = match self.criterion.coil_problem()? {
-            Some(problem) => Engine::Coils(self.coil_search(problem, candidates)?),
-            None => Engine::Plain(self.search(strategy, &selection)?),
+        let selection = Selection::new(candidates, model, budget, centre)?;
+        let engine = match self.criterion.coil_problem()? {
+            Some(problem) => Engine::Coils(Box::new(self.coil_search(problem, candidates)?)),
+            None => Engine::Plain(Box::new(self.search(strategy, &selection)?)),
         };
-        let mut unconverged = 0;
-        for round in 0.. {
-            (self.progress)(selection.spent(), selection.limit());
-            if selection.is_finished() {
-                break;
-            }
-            stop_if_cancelled(self.cancel)?;
-            let pool = selection.informative();
-            // Once no candidate adds a measurement, only the count is left to go by.
-            let strategy = if pool.is_empty() {
-                Strategy::Count
-            } else {
-                strategy
-            };
-            let seed = random::subseed(self.seed, "round", round);
-            match (strategy, &mut search) {
-                (Strategy::Count, _) => selection.fill_by_count()?,
-                (Strategy::Spread, Engine::Coils(search)) => {
-                    search.spread(&mut selection, seed, self.progress)?
-                }
-                (Strategy::Screened, Engine::Coils(search)) => {
-                    search.screen(&mut selection, &pool, seed)?
-                }
-                (Strategy::Exhaustive, Engine::Coils(search)) => {
-                    search.try_each(&mut selection, &pool, seed)?
-                }
-                (Strategy::Screened | Strategy::Spread, Engine::Plain(search)) => {
-                    let energy = search.missed_energy(selection.mask(), round, seed)?;
-                    take_by_energy(&mut selection, &pool, &energy)?;
-                }
-                (Strategy::Exhaustive, Engine::Plain(search)) => {
-                    let trials = search.try_each(&selection, &pool, seed)?;
-                    unconverged += trials.iter().map(|trial| trial.unconverged).sum::<usize>();
-                    selection.take_best(trials.iter().map(|trial| Scored {
-                        candidate: trial.candidate,
-                        score: -trial.mean_width,
-                    }));
-                }
-            }
-        }
+        let mut rounds = Rounds::new(selection, engine, strategy, self.seed, self.progress);
+        greedy::grow(&mut rounds, self.cancel)?;
+        rounds.report();
         Ok(Design {
-            mask: selection.mask().clone(),
-            chosen: selection.chosen().to_vec(),
-            unconverged,
+            mask: rounds.selection.mask().clone(),
+            chosen: rounds.selection.chosen().to_vec(),
+            unconverged: rounds.unconverged,
         })
     }
 

@@ -24,12 +24,14 @@ mod operator;
 mod planes;
 mod pursuit;
 mod reconstruct;
+mod rounds;
 mod screening;
 mod search;
 mod selection;
 mod simulation;
 mod spiral;
 mod spread;
+mod strategy;
 #[cfg(test)]
 mod testing;
 mod trajectory;
@@ -43,7 +45,7 @@ pub use coils::{
     ScanImage, ScanReconstructor,
 };
 pub use criterion::{Criterion, Weighting};
-pub use design::{Design, Designer, Strategy};
+pub use design::{Design, Designer};
 pub use error::Error;
 pub use grid::Grid;
 pub use kspace::{to_image, to_kspace};
@@ -55,6 +57,7 @@ pub use reconstruct::{Reconstruction, Reconstructor};
 pub use selection::Budget;
 pub use simulation::{add_noise, simulate, with_smooth_phase};
 pub use spiral::Spiral;
+pub use strategy::Strategy;
 pub use trajectory::Trajectory;
 pub use wavelet::{Wavelet, WaveletTransform};
 

@@ -10,8 +10,9 @@
 //! The penalty is there because M\* knows nothing of an object's limited extent, which makes
 //! neighbouring points of k-space alike. Screening is not in the paper.
 
+use mstar_core::greedy::Round;
+
 use crate::candidates::Family;
-use crate::error::Error;
 use crate::model::Model;
 use crate::selection::Selection;
 
@@ -26,8 +27,7 @@ const POINT_PENALTY: f64 = 0.4;
 /// program. Lines under the complex model did best with none.
 const REAL_LINE_PENALTY: f64 = 0.1;
 
-/// A round takes one candidate, and this share of the number chosen so far, so the number of
-/// rounds grows only with the logarithm of the budget. The smaller the candidates, the more a mask
+/// The share of the candidates so far that a round adds. The smaller the candidates, the more a mask
 /// needs of them, and the higher the share.
 fn growth_per_round(family: Family) -> f64 {
     match family {
@@ -45,20 +45,14 @@ fn neighbour_penalty(family: Family, model: Model) -> f64 {
     }
 }
 
-/// Takes one round's candidates from `pool`, by an `energy` on centred k-space.
-pub(crate) fn take_by_energy(
-    selection: &mut Selection<'_>,
-    pool: &[usize],
-    energy: &[f64],
-) -> Result<(), Error> {
+/// A round that chooses from the candidates that would add a measurement.
+pub(crate) fn round(selection: &Selection<'_>, pool: Vec<usize>) -> Round {
     let growth = growth_per_round(selection.candidates().family());
-    let count = 1 + (selection.chosen().len() as f64 * growth) as usize;
-    selection.take_greedily(pool, count, &mut |selection: &Selection<'_>, candidate| {
-        score(selection, candidate, energy)
-    })
+    Round::growing(pool, selection.chosen().len(), growth)
 }
 
-fn score(selection: &Selection<'_>, candidate: usize, energy: &[f64]) -> f64 {
+/// The score of `candidate` under an `energy` on centred k-space.
+pub(crate) fn score(selection: &Selection<'_>, candidate: usize, energy: &[f64]) -> f64 {
     let candidates = selection.candidates();
     let penalty = neighbour_penalty(candidates.family(), selection.model());
     let penalised_energy = |point: usize| {
@@ -132,15 +126,5 @@ mod tests {
         let beside = 2.0 * (-0.15_f64).exp() + (-0.2_f64).exp();
         assert_eq!(score(Model::Real, 5), 0.0);
         assert_close(score(Model::Real, 4), beside, 1e-14);
-    }
-
-    #[test]
-    fn a_round_grows_with_the_mask_and_keeps_its_own_points_apart() {
-        let points = Candidates::points(grid(1, 20));
-        let mut selection = having(&points, Model::Complex, &[0, 1, 2, 3, 4, 5, 6, 7]);
-        let energy: Vec<f64> = (0..20).map(|point| 100.0 + f64::from(point)).collect();
-        let pool = selection.informative();
-        take_by_energy(&mut selection, &pool, &energy).unwrap();
-        assert_eq!(selection.chosen()[8..], [19, 17, 15]);
     }
 }

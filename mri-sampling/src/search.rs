@@ -44,7 +44,6 @@ struct Sample {
 
 /// How the mask would do with one more candidate.
 pub(crate) struct Trial {
-    pub(crate) candidate: usize,
     pub(crate) mean_width: f64,
     /// How many of its solves hit the iteration cap.
     pub(crate) unconverged: usize,
@@ -138,7 +137,6 @@ impl<'a> Search<'a> {
             }
         }
         Ok(Trial {
-            candidate,
             mean_width: mean(&widths),
             unconverged,
         })
@@ -270,7 +268,6 @@ mod tests {
         for (trial, line) in trials.iter().zip(pool) {
             let solves = cold_solves(&lines.union(&[4, line]).unwrap(), Model::Real);
             let expected = solves.iter().map(Bracket::value).sum::<f64>() / DIRECTIONS as f64;
-            assert_eq!(trial.candidate, line);
             // Both midpoints are within half the gap of the true width.
             assert_close(trial.mean_width, expected, GAP * expected);
         }

@@ -1,17 +1,9 @@
 //! A mask under construction, and its budget.
-//!
-//! Several candidates are taken at a time by lazy greedy. A score can only fall as the mask grows,
-//! so the head of a queue of old scores is the best candidate if its own score still holds.
-//!
-//! Source: Minoux, "Accelerated greedy algorithms for maximizing submodular set functions", 1978.
 
-use std::cmp::Ordering;
-use std::collections::BinaryHeap;
-
-use lp_cheb::Cancel;
+use mstar_core::greedy::{Choice, Round, take_best};
 
 use crate::candidates::Candidates;
-use crate::check::{require, stop_if_cancelled};
+use crate::check::require;
 use crate::error::Error;
 use crate::mask::Mask;
 use crate::model::Model;
@@ -47,9 +39,8 @@ pub(crate) struct Selection<'a> {
     /// Whether the mask determines each point under the model.
     is_known: Vec<bool>,
     /// Whether the selection ended short of its budget, because the best candidate would have
-    /// overshot it by more, or none was left.
+    /// overshot it by more.
     stopped: bool,
-    cancel: Cancel<'a>,
 }
 
 impl<'a> Selection<'a> {
@@ -84,19 +75,12 @@ impl<'a> Selection<'a> {
             points: 0,
             is_known: vec![false; grid.area()],
             stopped: false,
-            cancel: &|| false,
         };
         if centre > 0 {
             selection.cover_centre(centre)?;
         }
         selection.check_limit()?;
         Ok(selection)
-    }
-
-    /// Lets `cancel` stop the greedy steps, which may take millions of points in one call.
-    pub(crate) fn cancel(mut self, cancel: Cancel<'a>) -> Self {
-        self.cancel = cancel;
-        self
     }
 
     /// Takes, from the centre outwards, each candidate that covers a point of the square first.
@@ -194,10 +178,6 @@ impl<'a> Selection<'a> {
         }
     }
 
-    pub(crate) fn is_finished(&self) -> bool {
-        self.stopped || self.spent() >= self.limit
-    }
-
     /// Whether `point` is sampled, or under the real model its mirror is.
     pub(crate) fn is_known(&self, point: usize) -> bool {
         self.is_known[point]
@@ -244,17 +224,6 @@ impl<'a> Selection<'a> {
         self.chosen.push(candidate);
     }
 
-    /// Adds `candidate`, unless stopping here is nearer to the budget. The first is always added.
-    fn take(&mut self, candidate: usize) {
-        let overshoots = self.unit == Unit::Points
-            && 2 * self.points + self.new_points(candidate) > 2 * self.limit;
-        if overshoots && !self.chosen.is_empty() {
-            self.stopped = true;
-        } else {
-            self.add(candidate);
-        }
-    }
-
     /// Takes the informative candidates of `order` until `total` are chosen.
     pub(crate) fn take_in_order(&mut self, order: &[usize], total: usize) {
         for &candidate in order {
@@ -267,104 +236,41 @@ impl<'a> Selection<'a> {
         }
     }
 
-    /// Takes the first candidate of the highest score.
-    pub(crate) fn take_best(&mut self, scored: impl Iterator<Item = Scored>) {
-        match scored.max() {
-            Some(best) => self.take(best.candidate),
-            None => self.stopped = true,
-        }
-    }
-
-    /// Takes up to `count` candidates of `pool`, each the best by its `worth` at the time.
-    pub(crate) fn take_greedily(
-        &mut self,
-        pool: &[usize],
-        count: usize,
-        worth: &mut dyn Worth,
-    ) -> Result<(), Error> {
-        if pool.is_empty() {
-            self.stopped = true;
-        }
-        let scored = |selection: &Self, worth: &dyn Worth, candidate: usize| Scored {
-            candidate,
-            score: worth.of(selection, candidate),
-        };
-        let mut queue: BinaryHeap<Scored> = pool
-            .iter()
-            .map(|&candidate| scored(self, worth, candidate))
-            .collect();
-        let total = self.chosen.len().saturating_add(count);
-        while self.chosen.len() < total && !self.is_finished() {
-            stop_if_cancelled(self.cancel)?;
-            let Some(queued) = queue.pop() else { break };
-            let current = scored(self, worth, queued.candidate);
-            if current.score < queued.score {
-                queue.push(current);
-            } else {
-                worth.before_taking(self, current.candidate);
-                self.take(current.candidate);
-            }
-        }
-        Ok(())
+    /// A round of all that is not chosen.
+    pub(crate) fn all_the_rest(&self) -> Round {
+        let rest = (0..self.candidates.count()).filter(|&candidate| !self.is_chosen[candidate]);
+        Round::new(rest.collect(), usize::MAX)
     }
 
     /// Spends the rest of the budget on whatever adds most points.
     pub(crate) fn fill_by_count(&mut self) -> Result<(), Error> {
-        let pool: Vec<usize> = (0..self.candidates.count())
-            .filter(|&candidate| !self.is_chosen[candidate])
-            .collect();
-        let mut new_points =
-            |selection: &Selection<'_>, candidate| selection.new_points(candidate) as f64;
-        self.take_greedily(&pool, usize::MAX, &mut new_points)?;
-        self.stop();
+        let round = self.all_the_rest();
+        take_best(self, &round, &|| false)?;
         Ok(())
     }
+}
 
-    /// Ends the selection, though the budget may not be met exactly.
-    pub(crate) fn stop(&mut self) {
-        self.stopped = true;
+/// By itself, a selection knows a candidate's worth only as the number of points that it adds.
+impl Choice for Selection<'_> {
+    fn worth(&self, candidate: usize) -> f64 {
+        self.new_points(candidate) as f64
+    }
+
+    /// Adds `candidate`, unless stopping here is nearer to the budget. The first is always added.
+    fn take(&mut self, candidate: usize) {
+        let overshoots = self.unit == Unit::Points
+            && 2 * self.points + self.new_points(candidate) > 2 * self.limit;
+        if overshoots && !self.chosen.is_empty() {
+            self.stopped = true;
+        } else {
+            self.add(candidate);
+        }
+    }
+
+    fn is_finished(&self) -> bool {
+        self.stopped || self.spent() >= self.limit
     }
 }
-
-/// A score for candidates that can only fall as the mask grows.
-pub(crate) trait Worth {
-    fn of(&self, selection: &Selection<'_>, candidate: usize) -> f64;
-
-    fn before_taking(&mut self, _selection: &Selection<'_>, _candidate: usize) {}
-}
-
-impl<F: Fn(&Selection<'_>, usize) -> f64> Worth for F {
-    fn of(&self, selection: &Selection<'_>, candidate: usize) -> f64 {
-        self(selection, candidate)
-    }
-}
-
-/// A candidate with its score. The greater has the higher score, and then the lower index.
-pub(crate) struct Scored {
-    pub(crate) candidate: usize,
-    pub(crate) score: f64,
-}
-
-impl Ord for Scored {
-    fn cmp(&self, other: &Self) -> Ordering {
-        let by_score = self.score.total_cmp(&other.score);
-        by_score.then(other.candidate.cmp(&self.candidate))
-    }
-}
-
-impl PartialOrd for Scored {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Scored {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Scored {}
 
 #[cfg(test)]
 mod tests {
@@ -423,14 +329,5 @@ mod tests {
         let points = Candidates::points(grid(5, 5));
         let selection = Selection::new(&points, Model::Real, Budget::Count(9), 2).unwrap();
         assert_eq!(selection.chosen(), [12, 7, 11, 6]);
-    }
-
-    #[test]
-    fn the_first_of_equal_scores_is_best() {
-        let lines = Candidates::lines(grid(4, 4));
-        let mut selection = Selection::new(&lines, Model::Real, Budget::Count(2), 0).unwrap();
-        let scores = [-3.0, -1.0, -1.0, -2.0].into_iter().enumerate();
-        selection.take_best(scores.map(|(candidate, score)| Scored { candidate, score }));
-        assert_eq!(selection.chosen(), [1]);
     }
 }

@@ -10,7 +10,7 @@ use lp_cheb::noisy::Sensing;
 use crate::error::Error;
 use crate::progress::NEVER;
 use crate::section::Section;
-use crate::width::{Width, null_length};
+use crate::width::{Samples, Width, null_length};
 
 /// As for a real matrix, sharing each product pays from about 16 directions.
 const PROJECTION_BATCH: usize = 24;
@@ -42,19 +42,25 @@ impl ComplexSection {
         })
     }
 
-    /// The widths at the numerical rank.
-    fn solve(&self, directions: &[Vec<f64>], cancel: Cancel<'_>) -> Result<Vec<Width>, Error> {
+    pub(crate) fn solve(
+        &self,
+        directions: &[Vec<f64>],
+        cancel: Cancel<'_>,
+    ) -> Result<Samples, Error> {
         let row_space = &self.row_space;
         let brackets = self
             .solver
             .chebyshev_batch_until(row_space, &self.norm, directions, cancel)?;
         let mut scratch = row_space.scratch();
-        let mut widths = Vec::with_capacity(directions.len());
-        for (g, bracket) in directions.iter().zip(&brackets) {
+        let mut samples = Samples::default();
+        for (g, bracket) in directions.iter().zip(brackets) {
             let length = null_length(row_space, g, &mut scratch);
-            widths.push(Width::of_bracket(bracket, length));
+            samples
+                .widths
+                .push(self.widen(Width::of_bracket(&bracket, length), g));
+            samples.maximisers.push(bracket.x);
         }
-        Ok(widths)
+        Ok(samples)
     }
 
     /// Widens the bounds of the sample along `g`, to allow for rounding in the matrix.
@@ -93,8 +99,6 @@ impl Section for ComplexSection {
         directions: &[Vec<f64>],
         cancel: Cancel<'_>,
     ) -> Result<Vec<Width>, Error> {
-        let widths = self.solve(directions, cancel)?;
-        let samples = widths.into_iter().zip(directions);
-        Ok(samples.map(|(width, g)| self.widen(width, g)).collect())
+        Ok(self.solve(directions, cancel)?.widths)
     }
 }

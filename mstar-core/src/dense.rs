@@ -8,7 +8,7 @@ use crate::error::{Error, require_equal};
 use crate::progress::{NEVER, stop_if};
 use crate::section::Section;
 use crate::solver::Solver;
-use crate::width::{Width, null_length};
+use crate::width::{Samples, Width, null_length};
 
 /// Enough solves to pay for the allocation of one workspace.
 const SIMPLEX_BATCH: usize = 8;
@@ -118,6 +118,72 @@ impl DenseSection {
         }
     }
 
+    /// The widths, with their maximisers if the solver is the simplex or the projection solver.
+    pub(crate) fn solve(
+        &self,
+        directions: &[Vec<f64>],
+        cancel: Cancel<'_>,
+    ) -> Result<Samples, Error> {
+        for g in directions {
+            let what = "the number of columns and the length of a direction";
+            require_equal(what, self.dimension(), g.len())?;
+        }
+        let mut widths = Vec::with_capacity(directions.len());
+        let mut maximisers = Vec::new();
+        match &self.engine {
+            Engine::Simplex(problem) => {
+                let mut workspace = Workspace::new();
+                for g in directions {
+                    stop_if(cancel)?;
+                    let direction = self.times_weights(g);
+                    let solution = problem.solve_until(&direction, &mut workspace, cancel)?;
+                    widths.push(Width::of_simplex(&solution, self.null_length(g)));
+                    maximisers.push(self.times_weights(&solution.x));
+                }
+            }
+            Engine::Projection(solver) => {
+                let brackets = solver.chebyshev_batch_until(
+                    &self.row_space,
+                    &self.norm,
+                    directions,
+                    cancel,
+                )?;
+                for (g, bracket) in directions.iter().zip(brackets) {
+                    widths.push(Width::of_bracket(&bracket, self.null_length(g)));
+                    maximisers.push(bracket.x);
+                }
+            }
+            Engine::Scs(solver) => {
+                for g in directions {
+                    let solution =
+                        solver.chebyshev_until(&self.row_space, &self.norm, g, cancel)?;
+                    widths.push(Width::of_scs(&solution, &self.row_space, &self.norm, g));
+                }
+            }
+            #[cfg(feature = "osqp")]
+            Engine::Osqp(problem) => {
+                for g in directions {
+                    stop_if(cancel)?;
+                    let solution = problem.chebyshev(&self.times_weights(g))?;
+                    let x = self.times_weights(&solution.x);
+                    widths.push(Width::of_osqp(
+                        &solution,
+                        &x,
+                        &self.row_space,
+                        &self.norm,
+                        g,
+                    ));
+                }
+            }
+        }
+        if !self.engine_widens() {
+            for (width, g) in widths.iter_mut().zip(directions) {
+                *width = self.widen(*width, g);
+            }
+        }
+        Ok(Samples { widths, maximisers })
+    }
+
     fn times_weights(&self, v: &[f64]) -> Vec<f64> {
         match &self.weights {
             Some(weights) => v.iter().zip(weights).map(|(v, w)| v * w).collect(),
@@ -171,60 +237,6 @@ impl Section for DenseSection {
         directions: &[Vec<f64>],
         cancel: Cancel<'_>,
     ) -> Result<Vec<Width>, Error> {
-        for g in directions {
-            let what = "the number of columns and the length of a direction";
-            require_equal(what, self.dimension(), g.len())?;
-        }
-        let mut widths = Vec::with_capacity(directions.len());
-        match &self.engine {
-            Engine::Simplex(problem) => {
-                let mut workspace = Workspace::new();
-                for g in directions {
-                    stop_if(cancel)?;
-                    let direction = self.times_weights(g);
-                    let solution = problem.solve_until(&direction, &mut workspace, cancel)?;
-                    widths.push(Width::of_simplex(&solution, self.null_length(g)));
-                }
-            }
-            Engine::Projection(solver) => {
-                let brackets = solver.chebyshev_batch_until(
-                    &self.row_space,
-                    &self.norm,
-                    directions,
-                    cancel,
-                )?;
-                for (g, bracket) in directions.iter().zip(&brackets) {
-                    widths.push(Width::of_bracket(bracket, self.null_length(g)));
-                }
-            }
-            Engine::Scs(solver) => {
-                for g in directions {
-                    let solution =
-                        solver.chebyshev_until(&self.row_space, &self.norm, g, cancel)?;
-                    widths.push(Width::of_scs(&solution, &self.row_space, &self.norm, g));
-                }
-            }
-            #[cfg(feature = "osqp")]
-            Engine::Osqp(problem) => {
-                for g in directions {
-                    stop_if(cancel)?;
-                    let solution = problem.chebyshev(&self.times_weights(g))?;
-                    let x = self.times_weights(&solution.x);
-                    widths.push(Width::of_osqp(
-                        &solution,
-                        &x,
-                        &self.row_space,
-                        &self.norm,
-                        g,
-                    ));
-                }
-            }
-        }
-        if !self.engine_widens() {
-            for (width, g) in widths.iter_mut().zip(directions) {
-                *width = self.widen(*width, g);
-            }
-        }
-        Ok(widths)
+        Ok(self.solve(directions, cancel)?.widths)
     }
 }

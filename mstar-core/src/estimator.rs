@@ -97,6 +97,11 @@ impl<'a> Estimator<'a> {
         self
     }
 
+    /// The same settings on other directions, which `purpose` names.
+    pub(crate) fn reseeded(self, purpose: &str) -> Self {
+        self.seed(random::subseed(self.seed, purpose, 0))
+    }
+
     /// Reports samples done and planned.
     pub fn progress(mut self, progress: Progress<'a>) -> Self {
         self.progress = progress;

@@ -277,6 +277,22 @@ impl SensingSection<'_> {
         }
     }
 
+    /// The maximiser along each direction, for a section with the default solver.
+    pub(crate) fn maximisers(
+        &self,
+        directions: &[Vec<f64>],
+        cancel: Cancel<'_>,
+    ) -> Result<Vec<Vec<f64>>, Error> {
+        match &self.engine {
+            Engine::Real(section) => Ok(section.solve(directions, cancel)?.maximisers),
+            Engine::Complex(section) => Ok(section.solve(directions, cancel)?.maximisers),
+            Engine::Noisy(section) => directions
+                .iter()
+                .map(|g| Ok(section.solve(g, cancel)?.1.x))
+                .collect(),
+        }
+    }
+
     fn inner(&self) -> &dyn Section {
         match &self.engine {
             Engine::Real(section) => section,

@@ -23,6 +23,13 @@ pub struct Width {
     value: f64,
 }
 
+/// Some samples, each with the point of the section at which it is reached.
+#[derive(Default)]
+pub(crate) struct Samples {
+    pub(crate) widths: Vec<Width>,
+    pub(crate) maximisers: Vec<Vec<f64>>,
+}
+
 impl Width {
     /// A sample whose true width lies from `lower` to `upper`. Its value is their midpoint.
     pub fn new(lower: f64, upper: f64, null_length: f64, status: Status) -> Self {

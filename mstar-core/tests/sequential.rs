@@ -6,8 +6,8 @@
 use mstar_core::lp_cheb::matrix_free::{Projection, Scs};
 use mstar_core::lp_cheb::noisy::Sensing;
 use mstar_core::{
-    DenseSection, Estimator, NoiseCheck, Recovery, SectionSettings, Solver, Workspace, Yardstick,
-    coherence, complex_coherence, faer, gaussian, matrix_gradient, null_basis_gradient,
+    DenseSection, Estimator, NoiseCheck, Recovery, RowDesigner, SectionSettings, Solver, Workspace,
+    Yardstick, coherence, complex_coherence, faer, gaussian, matrix_gradient, null_basis_gradient,
 };
 use test_support::{gaussian_matrix, normals};
 
@@ -50,6 +50,9 @@ fn nothing_reads_the_global_thread_setting() {
         assert!(noisy.prepare().unwrap().conditioning().is_ok());
         let gradient = estimator.gradient(&noisy).unwrap();
         assert!(gradient.to_complex_matrix().norm_max() > 0.0);
+
+        let designer = RowDesigner::new(&sensing).unwrap().effort(0.01);
+        assert!(designer.prepare(3).unwrap().design().is_ok());
 
         let recovery = Recovery::new().trials(2);
         assert!(recovery.curve_of(&sensing).is_ok());

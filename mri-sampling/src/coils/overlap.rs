@@ -16,6 +16,7 @@ use super::maps::CoilMaps;
 use crate::grid::Grid;
 
 /// The overlap at small offsets, averaged over the slices.
+#[derive(Clone)]
 pub(crate) struct Overlap {
     /// In the order of [`offsets`](Self::offsets).
     values: Vec<f64>,

@@ -63,6 +63,9 @@ impl<'a> Spread<'a> {
 
     /// The candidates to add, in no special order. `progress` gets the share of the work that is done.
     pub(crate) fn search(mut self, progress: &dyn Fn(f64)) -> Result<Vec<usize>, Error> {
+        if self.start.room_for_equal_candidates() == 0 {
+            return Ok(Vec::new());
+        }
         let shapes: &[Shape] = if self.has_lines() {
             &LINE_SHAPES
         } else {

@@ -11,6 +11,7 @@ mod noise_check;
 mod noisy_gradient;
 mod noisy_recovery;
 mod recovery;
+mod rows;
 mod sections;
 mod sensing;
 mod yardstick;
