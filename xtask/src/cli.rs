@@ -9,7 +9,7 @@ use clap_complete::Shell;
 use serde_json::json;
 
 use crate::commands::parse::up_to;
-use crate::commands::{code, compare, inpaint, learn, list, mri, recover, score};
+use crate::commands::{code, compare, design, inpaint, learn, list, mri, recover, score};
 use crate::console::{self, Report, Style};
 use crate::experiments::reproduce;
 use crate::failure::Fault;
@@ -59,6 +59,7 @@ enum Command {
     Reproduce(reproduce::Args),
     Score(score::Args),
     Recover(recover::Args),
+    Design(design::Args),
     Code(code::Args),
     Learn(learn::Args),
     Inpaint(inpaint::Args),
@@ -99,6 +100,7 @@ impl Cli {
             Command::Reproduce(args) => reproduce::run(args, self.seed),
             Command::Score(args) => score::run(args, seed),
             Command::Recover(args) => recover::run(args),
+            Command::Design(args) => design::run(args, seed),
             Command::Code(args) => code::run(args),
             Command::Learn(args) => learn::run(args, seed),
             Command::Inpaint(args) => inpaint::run(args, seed),

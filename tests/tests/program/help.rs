@@ -8,6 +8,7 @@ const COMMANDS: &[&str] = &[
     "reproduce",
     "score",
     "recover",
+    "design",
     "code",
     "learn",
     "inpaint",

@@ -4,6 +4,7 @@ mod arrays;
 mod coil_design;
 mod coil_files;
 mod coils;
+mod design;
 mod experiments;
 mod help;
 mod images;

@@ -6,6 +6,7 @@
 
 pub(crate) mod code;
 pub(crate) mod compare;
+pub(crate) mod design;
 pub(crate) mod inpaint;
 pub(crate) mod learn;
 pub(crate) mod list;
@@ -19,6 +20,7 @@ mod convergence;
 mod holes;
 mod matrices;
 mod method;
+mod order;
 pub(crate) mod parse;
 mod ranking;
 #[cfg(test)]

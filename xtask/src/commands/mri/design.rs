@@ -15,9 +15,10 @@ use super::input::parse_size;
 use super::options::SolverOptions;
 use super::output::{ARRAY_FORMATS, write_mask};
 use super::scorer::Scorer;
+use crate::commands::order::{check_picture, write_order};
 use crate::commands::parse::{MAX_COUNT, positive, up_to};
 use crate::console::{Bar, Report, counted, note, warn};
-use crate::files::{Array, ArrayOutput, Element, ImageOutput, ReadOptions, check_distinct};
+use crate::files::{ArrayOutput, ImageOutput, ReadOptions, check_distinct};
 use crate::plot::write_figure;
 
 /// Each direction keeps a solver's state in memory from round to round.
@@ -216,7 +217,7 @@ impl Outputs {
             bail!("{}: JPEG would blur the mask; use .png", path.display());
         }
         if let Some(path) = &args.picture {
-            design_picture::check_path(path)?;
+            check_picture(path)?;
         }
         check_distinct(&[
             Some(&args.output),
@@ -275,11 +276,6 @@ fn search(
         ));
     }
     Ok(design)
-}
-
-fn write_order(output: &ArrayOutput, chosen: &[usize]) -> Result<()> {
-    let numbers = chosen.iter().map(|&number| number as f64).collect();
-    output.write(&Array::new(vec![chosen.len()], numbers, Element::Index))
 }
 
 /// The first of `numbers`, and an ellipsis if there are more.

@@ -1,13 +1,11 @@
 //! The `--picture` of `mstar mri design`: the mask, and its M* as it grows.
 
-use std::path::Path;
-
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use mri_sampling::{Candidates, Design, Estimate, Projection, Solver, defaults};
 use mstar_charts::{Chart, Figure, Mark, Panel};
 
 use super::scorer::Scorer;
-use crate::files::check_writable;
+use crate::commands::order::earlier_counts;
 use crate::pictures::mask_picture;
 
 /// Points on the curve of M*. Each costs as much as scoring the mask.
@@ -20,17 +18,6 @@ const COIL_CURVE_POINTS: usize = 4;
 
 /// The height of the two panels, as a share of the figure's width.
 const PANEL_HEIGHT: f64 = 0.45;
-
-/// Refuses a path to which the figure could not be written.
-pub(super) fn check_path(path: &Path) -> Result<()> {
-    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-    ensure!(
-        extension == "png" || extension == "svg",
-        "{}: the picture must be .png or .svg",
-        path.display()
-    );
-    check_writable(path)
-}
 
 /// `estimate` is that of the whole design.
 pub(super) fn figure(
@@ -97,25 +84,4 @@ fn lower_bounds(
     }
     curve.push((design.mask.points() as f64, estimate.lower));
     Ok(Mark::Line(curve))
-}
-
-/// The numbers of candidates that, with all `chosen`, make up to `points` evenly spaced ones.
-fn earlier_counts(chosen: usize, points: usize) -> Vec<usize> {
-    let mut counts: Vec<usize> = (1..points)
-        .map(|step| (step * chosen).div_ceil(points))
-        .filter(|&count| count < chosen)
-        .collect();
-    counts.dedup();
-    counts
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_curve_leads_up_to_the_whole_design_and_repeats_no_point() {
-        assert_eq!(earlier_counts(20, 8), [3, 5, 8, 10, 13, 15, 18]);
-        assert_eq!(earlier_counts(3, 8), [1, 2]);
-    }
 }
