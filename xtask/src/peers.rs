@@ -20,13 +20,13 @@ pub(crate) struct Args {
     /// What to run [default: lp to threads, which take about 15 minutes]
     #[arg(value_name = "SUITE")]
     suites: Vec<Suite>,
-    /// Run every suite, which takes about 95 minutes; those on scans only with --scans
+    /// Run every suite, which takes about two hours; those on scans only with --scans
     #[arg(long, conflicts_with = "suites")]
     all: bool,
     /// The Python environment, which is made if it is missing
     #[arg(long, value_name = "DIR", default_value = "target/peers")]
     environment: PathBuf,
-    /// Images for the inpainting suite [default: the bundled ones]
+    /// Images for the inpainting and rows suites [default: the bundled ones]
     #[arg(long, value_name = "DIR")]
     images: Option<PathBuf>,
     /// A further mask for the inpainting suite; repeat it for more
@@ -35,6 +35,9 @@ pub(crate) struct Args {
     /// A NIfTI volume for the bart and masks suites [default: the bundled slices]
     #[arg(long, value_name = "FILE")]
     volume: Option<PathBuf>,
+    /// An EEG lead field for the rows suite, as .npy with one row an electrode
+    #[arg(long, value_name = "FILE")]
+    lead_field: Option<PathBuf>,
     /// Fully sampled k-space for scans, designs and ranking, as .npy with the axes coil, y, x
     #[arg(long, value_name = "DIR")]
     scans: Option<PathBuf>,
@@ -95,6 +98,9 @@ impl Args {
         }
         if let Some(folder) = &self.scans {
             add_path(command, "--scans", folder);
+        }
+        if let Some(file) = &self.lead_field {
+            add_path(command, "--lead-field", file);
         }
         for (flag, is_set) in [
             ("--all", self.all),

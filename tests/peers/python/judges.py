@@ -27,7 +27,7 @@ def central(shape: tuple[int, int], side: int = CENTRE) -> Array:
 
 def even_lines(shape: tuple[int, int], count: int, centre: int, power: float, seed: int | None = None) -> Array:
     """A full centre, and lines at the quantiles of the density 1 / (1 + |k|) ** power. With a seed they are drawn."""
-    is_sampled = central(shape, centre).any(axis=1)
+    is_sampled = np.asarray(central(shape, centre).any(axis=1))
     outer = np.flatnonzero(~is_sampled)
     density = (1.0 + np.abs(outer - shape[0] // 2)) ** -power
     density /= density.sum()

@@ -59,7 +59,7 @@ def other_masks(judges: Judges, count: int, centre: int) -> list[Array]:
 
 def scores(judges: Judges, masks: list[Array]) -> Array:
     paths = [str(save(f"mask {index}", mask)) for index, mask in enumerate(masks)]
-    ranking = mstar("mri", "score", *paths, "--calibration", judges.calibration)["ranking"]
+    ranking = mstar("mri", "score", *paths, "--calibration", judges.calibration, "--samples", 2)["ranking"]
     by_path = {entry["file"]: entry["mstar"] for entry in ranking}
     return np.array([by_path[path] for path in paths])
 

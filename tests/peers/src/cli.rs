@@ -22,7 +22,7 @@ pub(crate) struct Args {
     /// The Python environment, which is made if it is missing
     #[arg(long, value_name = "DIR")]
     pub(crate) environment: PathBuf,
-    /// Images for the inpainting suite [default: the bundled ones]
+    /// Images for the inpainting and rows suites [default: the bundled ones]
     #[arg(long, value_name = "DIR")]
     pub(crate) images: Option<PathBuf>,
     /// A further mask for the inpainting suite; repeat it for more
@@ -31,6 +31,9 @@ pub(crate) struct Args {
     /// A NIfTI volume for the bart and masks suites [default: the bundled slices]
     #[arg(long, value_name = "FILE")]
     pub(crate) volume: Option<PathBuf>,
+    /// An EEG lead field for the rows suite, as .npy with one row an electrode
+    #[arg(long, value_name = "FILE")]
+    pub(crate) lead_field: Option<PathBuf>,
     /// Fully sampled k-space for scans, designs and ranking, as .npy with the axes coil, y, x
     #[arg(long, value_name = "DIR")]
     pub(crate) scans: Option<PathBuf>,
@@ -99,7 +102,7 @@ mod tests {
         );
         assert_eq!(
             chosen("--all"),
-            "lp recovery omp learner operators machine threads large scale scs greedy inpainting bart masks"
+            "lp recovery omp learner operators machine threads large scale scs greedy rows inpainting bart masks"
         );
         assert!(
             chosen("--all --scans folder").ends_with("inpainting scans designs ranking bart masks")

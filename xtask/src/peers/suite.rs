@@ -25,6 +25,8 @@ pub(crate) enum Suite {
     Scs,
     /// Screened against exhaustive greedy design
     Greedy,
+    /// Chosen rows against random ones, PySensors and the cake-cutting order
+    Rows,
     /// Inpainting against scikit-image and OpenCV
     Inpainting,
     /// Reconstruction of the measured scans in --scans against BART, which must be installed

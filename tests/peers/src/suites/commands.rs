@@ -25,15 +25,41 @@ pub(super) fn inpainting(
         pictures::read(mask)?;
         masks.push(mask.clone());
     }
-    let images = match image_folder {
-        Some(folder) => pictures::in_folder(folder)?,
-        None => Bundled::Photographs.paths()?,
-    };
+    let images = photographs(image_folder)?;
     let arguments = json!({
         "images": serde_json::to_value(images)?,
         "masks": serde_json::to_value(masks)?,
     });
     python.call("inpainting", "compare", arguments)
+}
+
+fn photographs(folder: Option<&Path>) -> Result<Vec<PathBuf>> {
+    match folder {
+        Some(folder) => pictures::in_folder(folder),
+        None => Bundled::Photographs.paths(),
+    }
+}
+
+pub(super) fn rows(python: &Python, args: &Args) -> Result<Vec<Row>> {
+    let paths = photographs(args.images.as_deref())?;
+    for (index, path) in paths.iter().enumerate() {
+        python.put_plane(&format!("picture {index}"), &pictures::read(path)?.grey())?;
+    }
+    if let Some(file) = &args.lead_field {
+        ensure!(
+            file.is_file(),
+            "--lead-field {} is not a file",
+            file.display()
+        );
+    }
+    let lead_field = args
+        .lead_field
+        .as_ref()
+        .map(std::path::absolute)
+        .transpose()?;
+    let arguments =
+        json!({ "pictures": paths.len(), "lead_field": serde_json::to_value(lead_field)? });
+    python.call("rows", "choices", arguments)
 }
 
 pub(super) fn scale(python: &Python) -> Result<Vec<Row>> {

@@ -32,6 +32,7 @@ pub(crate) fn run(suite: Suite, args: &Args, python: &Python) -> Result<Vec<Row>
         Suite::Scs => operators::against_scs_library(python),
         Suite::Greedy => greedy::run(),
         Suite::Inpainting => commands::inpainting(python, args.images.as_deref(), &args.masks),
+        Suite::Rows => commands::rows(python, args),
         Suite::Scans => commands::measured(python, "measured", "reconstruction", args),
         Suite::Designs => commands::measured(python, "designs", "designs", args),
         Suite::Ranking => commands::measured(python, "ranking", "ranking", args),
