@@ -70,10 +70,15 @@ const POINT_SCREENING_EFFORT: Effort = Effort {
 const COIL_ITERATIONS: usize = 35;
 const COIL_GAP: f64 = 1e-4;
 
+/// A smaller centre lets a spread design leave out the lowest frequencies. The harm of that shows only
+/// after this many iterations, times the root of the object's pixels.
+const SAFE_CENTRE_SIDE: usize = 10;
+const ITERATIONS_A_ROOT_PIXEL: f64 = 1.6;
+
 /// A centre that takes more of the budget than this leaves too little for the detail.
 const MAX_CENTRE_SHARE: f64 = 2.0 / 3.0;
 
-/// Settings of a greedy design. Work runs on the current `rayon` pool.
+/// Settings of a design. Work runs on the current `rayon` pool.
 #[derive(Clone)]
 #[must_use]
 pub struct Designer<'a> {
@@ -94,7 +99,7 @@ pub struct Designer<'a> {
 pub struct Design {
     /// The union of the chosen candidates.
     pub mask: Mask,
-    /// The candidates, most valuable first: any first part of them is a design too.
+    /// The candidates, most valuable first. Any first part of a greedy order is a design too.
     pub chosen: Vec<usize>,
     /// How many of the exhaustive strategy's solves hit their iteration cap.
     pub unconverged: usize,
@@ -150,14 +155,15 @@ impl<'a> Designer<'a> {
     }
 
     /// The directions of each round, which all candidates share: by default 10 for the exhaustive
-    /// strategy and for single points, and otherwise 20.
+    /// strategy and for single points, and otherwise 20. With coils it is from 1 to 16, and the fewer
+    /// the larger the object.
     pub fn directions(mut self, count: usize) -> Self {
         self.directions = Some(count);
         self
     }
 
     /// The solver. By default its gap is 1% for the exhaustive strategy and 20% for screening,
-    /// or 50% on single points.
+    /// or 50% on single points. With coils, only its gap and its iteration cap count.
     pub fn solver(mut self, solver: Projection) -> Self {
         self.solver = Some(solver);
         self
@@ -194,7 +200,7 @@ impl<'a> Designer<'a> {
     /// - [`Error::Budget`] if the budget is 0, less than the centre takes, or more than all the
     ///   candidates take.
     /// - [`Error::Setting`] for no directions, an acceleration below 1, or a centre that the
-    ///   candidates cannot cover.
+    ///   candidates cannot cover, and for [`Strategy::Spread`] where it does not apply.
     /// - [`Error::Solver`] if the solver's settings are out of range.
     /// - [`Error::Cancelled`] if [`cancel`](Self::cancel) stops it.
     /// - Those of [`Criterion::norm`].
@@ -211,7 +217,14 @@ impl<'a> Designer<'a> {
         let model = self.criterion.image_model();
         let selection = Selection::new(candidates, model, budget, centre)?;
         let engine = match self.criterion.coil_problem()? {
-            Some(problem) => Engine::Coils(Box::new(self.coil_search(problem, candidates)?)),
+            Some(problem) => {
+                let has_open_centre = strategy == Strategy::Spread && centre < SAFE_CENTRE_SIDE;
+                Engine::Coils(Box::new(self.coil_search(
+                    problem,
+                    candidates,
+                    has_open_centre,
+                )?))
+            }
             None => Engine::Plain(Box::new(self.search(strategy, &selection)?)),
         };
         let mut rounds = Rounds::new(selection, engine, strategy, self.seed, self.progress);
@@ -243,13 +256,18 @@ impl<'a> Designer<'a> {
         &'s self,
         problem: CoilProblem<'s>,
         candidates: &Candidates,
+        has_open_centre: bool,
     ) -> Result<CoilSearch<'s>, Error> {
-        problem.array().require_grid(candidates.grid())?;
-        let default_limits = Projection::new()
-            .gap(COIL_GAP)
-            .max_iterations(COIL_ITERATIONS);
+        let array = problem.array();
+        array.require_grid(candidates.grid())?;
+        let mut iterations = COIL_ITERATIONS;
+        if has_open_centre {
+            let pixels = array.object_share() * array.grid().area() as f64;
+            iterations = iterations.max((ITERATIONS_A_ROOT_PIXEL * pixels.sqrt()) as usize);
+        }
+        let default_limits = Projection::new().gap(COIL_GAP).max_iterations(iterations);
         Ok(CoilSearch {
-            overlap: Overlap::of(problem.array()),
+            overlap: Overlap::of(array),
             problem,
             limits: self.solver.unwrap_or(default_limits),
             directions: self.directions,

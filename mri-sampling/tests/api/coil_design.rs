@@ -142,7 +142,7 @@ fn one_coil_gives_the_extent_of_the_object_at_any_resolution() {
 }
 
 #[test]
-fn designs_give_better_images_than_the_usual_masks() {
+fn designs_give_better_images_than_low_pass_lines_and_random_points() {
     let grid = grid(64, 64);
     let truth = to_complex(&slice("axial_64"));
     let encoding = Encoding::new(CoilMaps::ring(grid, 4).unwrap(), &full_mask(grid)).unwrap();
@@ -160,7 +160,7 @@ fn designs_give_better_images_than_the_usual_masks() {
             .sum::<f64>()
     };
     let cases = [
-        (Candidates::lines(grid), 16, 10, 10, Baseline::Uniform),
+        (Candidates::lines(grid), 16, 10, 10, Baseline::LowPass),
         (Candidates::points(grid), 400, 12, 144, Baseline::Uniform),
     ];
     for (candidates, count, side, central, baseline) in cases {
@@ -175,6 +175,7 @@ fn designs_give_better_images_than_the_usual_masks() {
             .mask(&candidates, Model::Complex, count, central, seed(2))
             .unwrap();
         let (ours, theirs) = (error(&design.mask), error(&usual));
+        // Over seeds the ratios are about 0.3 and 0.55.
         assert!(ours < 0.9 * theirs, "{baseline:?}: {ours} {theirs}");
     }
 }
@@ -232,6 +233,23 @@ fn a_spread_design_takes_any_count_from_one_to_all() {
             assert_eq!(design.mask.points(), count * 72 / all);
         }
     }
+}
+
+#[test]
+fn one_coil_gets_the_lowest_frequencies_without_being_told() {
+    let grid = grid(128, 128);
+    let designer = Designer::new(ring(grid, 1))
+        .centre(0)
+        .directions(1)
+        .seed(seed(0));
+    let design = designer
+        .design(&Candidates::lines(grid), Budget::Count(24))
+        .unwrap();
+    assert!(
+        (61..=67).all(|line| design.chosen.contains(&line)),
+        "{:?}",
+        design.chosen
+    );
 }
 
 #[test]
