@@ -230,11 +230,20 @@ impl Outputs {
 
 /// The side of the square that is sampled in full.
 fn choose_centre(args: &Args, candidates: &Candidates, scorer: &Scorer) -> Result<usize> {
-    if args.centre.is_some() || scorer.coils.is_none() {
+    let Some(coils) = &scorer.coils else {
         return Ok(args.centre.unwrap_or(0));
-    }
+    };
     let (budget, _) = args.budget()?;
     let side = Designer::calibration_centre(candidates, budget);
+    if let Some(given) = args.centre {
+        if coils.array.coils() == 1 && 2 * given < side {
+            warn(format_args!(
+                "with one coil, --centre {given} may leave gaps among the lowest frequencies \
+                 that a reconstruction cannot fill; the default is {side}"
+            ));
+        }
+        return Ok(given);
+    }
     if side > 0 {
         note(format_args!(
             "the central {side}×{side} is sampled in full, to calibrate from; --centre changes that"
