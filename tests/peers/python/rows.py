@@ -27,7 +27,8 @@ NOISE_LEVEL = 0.05
 
 SIDE = 32
 PATTERNS = 256
-WEIGHTING = 1.5
+# Chosen on the bundled photographs. The cake-cutting order does the same under any weighting.
+WEIGHTING = 2.5
 PICTURE_OPTIONS = ["--basis", "dct", "--shape", f"{SIDE}x{SIDE}", "--weighting", WEIGHTING]
 PICTURE_SEEDS = range(3)
 

@@ -231,7 +231,7 @@ def line_rows(slices: list[Array], order: Array, model: str, acceleration: int) 
     drawn = mean_psnr(slices, draws, model)
     low_pass = mean_psnr(slices, [low_pass_lines(model, count)], model)
 
-    calibrated = calibrated_psnr(slices, model, "--family", "lines", "--count", count, "--centre", 1)
+    calibrated = calibrated_psnr(slices, model, "--family", "lines", "--count", count)
 
     rows = []
     for option, ours in {"": designed, ", `--calibration`": calibrated}.items():
