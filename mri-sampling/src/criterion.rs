@@ -213,8 +213,8 @@ impl Criterion {
         CoilProblem::new(array, transform, &weights, ratio).map(Some)
     }
 
-    pub(crate) fn has_coils(&self) -> bool {
-        self.coils.is_some()
+    pub(crate) fn coil_count(&self) -> Option<usize> {
+        self.coils.as_ref().map(CoilArray::coils)
     }
 
     pub(crate) fn image_model(&self) -> Model {

@@ -170,6 +170,7 @@ impl<'a> Designer<'a> {
     }
 
     /// Starts by sampling the central `side`×`side` square of k-space in full, whatever the model.
+    /// A spread design for one coil keeps at least the [usual centre](Self::calibration_centre).
     pub fn centre(mut self, side: usize) -> Self {
         self.centre = Some(side);
         self
@@ -209,11 +210,7 @@ impl<'a> Designer<'a> {
             require(count > 0, "the number of directions", count, "at least 1")?;
         }
         let strategy = self.checked_strategy(candidates)?;
-        let centre = match self.centre {
-            Some(side) => side,
-            None if self.criterion.has_coils() => Self::calibration_centre(candidates, budget),
-            None => 0,
-        };
+        let centre = self.centre_side(strategy, candidates, budget);
         let model = self.criterion.image_model();
         let selection = Selection::new(candidates, model, budget, centre)?;
         let engine = match self.criterion.coil_problem()? {
@@ -237,9 +234,22 @@ impl<'a> Designer<'a> {
         })
     }
 
+    fn centre_side(&self, strategy: Strategy, candidates: &Candidates, budget: Budget) -> usize {
+        let Some(coils) = self.criterion.coil_count() else {
+            return self.centre.unwrap_or(0);
+        };
+        let usual = Self::calibration_centre(candidates, budget);
+        match self.centre {
+            // M* counts on the object's extent to fill gaps there, which reconstructions cannot.
+            Some(side) if coils == 1 && strategy == Strategy::Spread => side.max(usual),
+            Some(side) => side,
+            None => usual,
+        }
+    }
+
     fn checked_strategy(&self, candidates: &Candidates) -> Result<Strategy, Error> {
         let is_cartesian = matches!(candidates.family(), Family::Lines | Family::Points);
-        let can_spread = is_cartesian && self.criterion.has_coils();
+        let can_spread = is_cartesian && self.criterion.coil_count().is_some();
         match self.strategy {
             Some(Strategy::Spread) if !can_spread => Err(rejected(
                 "the strategy",

@@ -237,7 +237,7 @@ fn a_spread_design_takes_any_count_from_one_to_all() {
 
 #[test]
 fn one_coil_gets_the_lowest_frequencies_without_being_told() {
-    let grid = grid(128, 128);
+    let grid = grid(128, 16);
     let designer = Designer::new(ring(grid, 1))
         .centre(0)
         .directions(1)
@@ -246,7 +246,7 @@ fn one_coil_gets_the_lowest_frequencies_without_being_told() {
         .design(&Candidates::lines(grid), Budget::Count(24))
         .unwrap();
     assert!(
-        (61..=67).all(|line| design.chosen.contains(&line)),
+        (56..72).all(|line| design.chosen.contains(&line)),
         "{:?}",
         design.chosen
     );

@@ -236,11 +236,14 @@ fn choose_centre(args: &Args, candidates: &Candidates, scorer: &Scorer) -> Resul
     let (budget, _) = args.budget()?;
     let side = Designer::calibration_centre(candidates, budget);
     if let Some(given) = args.centre {
-        if coils.array.coils() == 1 && 2 * given < side {
+        let is_spread = args.family.is_cartesian()
+            && matches!(args.strategy, None | Some(StrategyName::Spread));
+        if coils.array.coils() == 1 && is_spread && given < side {
             warn(format_args!(
-                "with one coil, --centre {given} may leave gaps among the lowest frequencies \
-                 that a reconstruction cannot fill; the default is {side}"
+                "--centre {given} has no effect: one coil cannot fill gaps among the lowest \
+                 frequencies, so the central {side}×{side} is sampled in full"
             ));
+            return Ok(side);
         }
         return Ok(given);
     }
