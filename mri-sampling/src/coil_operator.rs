@@ -141,15 +141,11 @@ impl LinearOperator for CoilWavelet<'_> {
 #[cfg(test)]
 mod tests {
     use num_complex::Complex64;
-    use test_support::{assert_close, normals};
+    use test_support::{assert_close, dot, normals};
 
     use super::*;
     use crate::testing::{complex_normals, grid, random_points};
     use crate::wavelet::Wavelet;
-
-    fn dot(a: &[f64], b: &[f64]) -> f64 {
-        a.iter().zip(b).map(|(a, b)| a * b).sum()
-    }
 
     #[test]
     fn the_adjoint_is_the_adjoint_with_two_sets_and_odd_sides() {

@@ -89,6 +89,7 @@ fn known_neighbours(selection: &Selection<'_>, point: usize) -> f64 {
 
 #[cfg(test)]
 mod tests {
+    use mstar_core::greedy::{Choice, take_best};
     use test_support::assert_close;
 
     use super::*;
@@ -126,5 +127,33 @@ mod tests {
         let beside = 2.0 * (-0.15_f64).exp() + (-0.2_f64).exp();
         assert_eq!(score(Model::Real, 5), 0.0);
         assert_close(score(Model::Real, 4), beside, 1e-14);
+    }
+
+    /// A selection under one fixed energy.
+    struct Screened<'a>(Selection<'a>, Vec<f64>);
+
+    impl Choice for Screened<'_> {
+        fn worth(&self, candidate: usize) -> f64 {
+            score(&self.0, candidate, &self.1)
+        }
+
+        fn take(&mut self, candidate: usize) {
+            self.0.take(candidate);
+        }
+
+        fn is_finished(&self) -> bool {
+            self.0.is_finished()
+        }
+    }
+
+    #[test]
+    fn a_round_grows_with_the_mask_and_keeps_its_own_points_apart() {
+        let points = Candidates::points(grid(1, 20));
+        let selection = having(&points, Model::Complex, &[0, 1, 2, 3, 4, 5, 6, 7]);
+        let energy: Vec<f64> = (0..20).map(|point| 100.0 + f64::from(point)).collect();
+        let round = round(&selection, selection.informative());
+        let mut screened = Screened(selection, energy);
+        take_best(&mut screened, &round, &|| false).unwrap();
+        assert_eq!(screened.0.chosen()[8..], [19, 17, 15]);
     }
 }
