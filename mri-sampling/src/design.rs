@@ -210,7 +210,7 @@ impl<'a> Designer<'a> {
             require(count > 0, "the number of directions", count, "at least 1")?;
         }
         let strategy = self.checked_strategy(candidates)?;
-        let centre = self.centre_side(strategy, candidates, budget);
+        let centre = self.centre_side(candidates, budget)?;
         let model = self.criterion.image_model();
         let selection = Selection::new(candidates, model, budget, centre)?;
         let engine = match self.criterion.coil_problem()? {
@@ -234,17 +234,21 @@ impl<'a> Designer<'a> {
         })
     }
 
-    fn centre_side(&self, strategy: Strategy, candidates: &Candidates, budget: Budget) -> usize {
-        let Some(coils) = self.criterion.coil_count() else {
-            return self.centre.unwrap_or(0);
-        };
-        let usual = Self::calibration_centre(candidates, budget);
-        match self.centre {
+    /// The side of the centre that [`design`](Self::design) samples in full.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Setting`] for [`Strategy::Spread`] where it does not apply.
+    pub fn centre_side(&self, candidates: &Candidates, budget: Budget) -> Result<usize, Error> {
+        let strategy = self.checked_strategy(candidates)?;
+        let usual = || Self::calibration_centre(candidates, budget);
+        Ok(match (self.centre, self.criterion.coil_count()) {
             // M* counts on the object's extent to fill gaps there, which reconstructions cannot.
-            Some(side) if coils == 1 && strategy == Strategy::Spread => side.max(usual),
-            Some(side) => side,
-            None => usual,
-        }
+            (Some(side), Some(1)) if strategy == Strategy::Spread => side.max(usual()),
+            (Some(side), _) => side,
+            (None, Some(_)) => usual(),
+            (None, None) => 0,
+        })
     }
 
     fn checked_strategy(&self, candidates: &Candidates) -> Result<Strategy, Error> {

@@ -169,8 +169,11 @@ pub(super) fn run(args: Args, seed: u64) -> Result<Report> {
              --maps FILE or --coils N",
         );
     }
-    let centre = choose_centre(&args, &candidates, &scorer)?;
-    let design = search(&args, &candidates, &scorer, centre, seed)?;
+    let designer = designer(&args, &scorer, seed);
+    let (budget, _) = args.budget()?;
+    let centre = designer.centre_side(&candidates, budget)?;
+    describe_centre(args.centre, centre);
+    let design = search(&args, designer, &candidates)?;
     if let Some(shortfall) = scorer.calibration_shortfall(&design.mask) {
         warn(format_args!(
             "in this mask {shortfall}; give it a larger --centre, or reconstruct with --maps"
@@ -228,53 +231,38 @@ impl Outputs {
     }
 }
 
-/// The side of the square that is sampled in full.
-fn choose_centre(args: &Args, candidates: &Candidates, scorer: &Scorer) -> Result<usize> {
-    let Some(coils) = &scorer.coils else {
-        return Ok(args.centre.unwrap_or(0));
-    };
-    let (budget, _) = args.budget()?;
-    let side = Designer::calibration_centre(candidates, budget);
-    if let Some(given) = args.centre {
-        let is_spread = args.family.is_cartesian()
-            && matches!(args.strategy, None | Some(StrategyName::Spread));
-        if coils.array.coils() == 1 && is_spread && given < side {
-            warn(format_args!(
-                "--centre {given} has no effect: one coil cannot fill gaps among the lowest \
-                 frequencies, so the central {side}×{side} is sampled in full"
-            ));
-            return Ok(side);
-        }
-        return Ok(given);
-    }
-    if side > 0 {
-        note(format_args!(
+/// Says what became of `--centre`, unless it was taken as given.
+fn describe_centre(given: Option<usize>, side: usize) {
+    match given {
+        Some(given) if given < side => warn(format_args!(
+            "--centre {given} has no effect: one coil cannot fill gaps among the lowest \
+             frequencies, so the central {side}×{side} is sampled in full"
+        )),
+        None if side > 0 => note(format_args!(
             "the central {side}×{side} is sampled in full, to calibrate from; --centre changes that"
-        ));
+        )),
+        _ => {}
     }
-    Ok(side)
 }
 
-fn search(
-    args: &Args,
-    candidates: &Candidates,
-    scorer: &Scorer,
-    centre: usize,
-    seed: u64,
-) -> Result<Design> {
-    let bar = Bar::new("designing");
-    let progress = |done, total| bar.set(done, total);
-
-    let mut designer = Designer::new(scorer.criterion.clone())
-        .centre(centre)
-        .seed(seed)
-        .progress(&progress);
+fn designer(args: &Args, scorer: &Scorer, seed: u64) -> Designer<'static> {
+    let mut designer = Designer::new(scorer.criterion.clone()).seed(seed);
+    if let Some(side) = args.centre {
+        designer = designer.centre(side);
+    }
     if let Some(name) = args.strategy {
         designer = designer.strategy(name.strategy());
     }
     if let Some(directions) = args.directions {
         designer = designer.directions(directions);
     }
+    designer
+}
+
+fn search(args: &Args, designer: Designer<'_>, candidates: &Candidates) -> Result<Design> {
+    let bar = Bar::new("designing");
+    let progress = |done, total| bar.set(done, total);
+    let designer = designer.progress(&progress);
 
     let (budget, option) = args.budget()?;
     let design = designer
