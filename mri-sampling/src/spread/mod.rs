@@ -19,7 +19,7 @@ use crate::error::Error;
 use crate::mask::Mask;
 use crate::selection::Selection;
 
-/// A density with a sharp edge suits lines. Points did worse under it on every scan.
+/// A density with a sharp edge suits lines. Points did worse under it on average.
 const LINE_SHAPES: [Shape; 3] = [Shape::Gaussian, Shape::Exponential, Shape::Power];
 const POINT_SHAPES: [Shape; 2] = [Shape::Exponential, Shape::Power];
 
