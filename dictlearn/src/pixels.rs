@@ -33,10 +33,6 @@ impl Interval {
         low: f64::MAX,
         high: f64::MIN,
     };
-    pub(crate) const ALL: Self = Self {
-        low: f64::MIN,
-        high: f64::MAX,
-    };
 
     /// The range of those `values` that are `known`.
     pub(crate) fn of_known<'a>(values: &[f64], known: impl IntoIterator<Item = &'a bool>) -> Self {

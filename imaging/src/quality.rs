@@ -12,6 +12,8 @@
 
 use std::array;
 
+use mstar_simd::dispatch;
+
 use crate::error::{Error, require, require_same_size};
 use crate::plane::Plane;
 
@@ -57,6 +59,13 @@ pub fn ssim(reference: &Plane, image: &Plane, range: f64) -> Result<f64, Error> 
             least: WINDOW,
         });
     }
+    // The compiler vectorises the loops, for the instruction set that it is given here.
+    Ok(dispatch!(|_simd| mean_similarity(reference, image, range)))
+}
+
+#[inline(always)]
+fn mean_similarity(reference: &Plane, image: &Plane, range: f64) -> f64 {
+    let (height, width) = image.size();
     let windows_down = height - WINDOW + 1;
     let windows_across = width - WINDOW + 1;
     let weights = gaussian_weights();
@@ -84,7 +93,7 @@ pub fn ssim(reference: &Plane, image: &Plane, range: f64) -> Result<f64, Error> 
             sum += window_moments.iter().map(similarity).sum::<f64>();
         }
     }
-    Ok(sum / (windows_across * windows_down) as f64)
+    sum / (windows_across * windows_down) as f64
 }
 
 fn check(reference: &Plane, image: &Plane, range: f64) -> Result<(), Error> {
@@ -114,6 +123,7 @@ fn pixel_moments(x: f64, y: f64) -> Moments {
 }
 
 /// The weighted sum of the `lines`. The weights are symmetric, which halves the multiplications.
+#[inline(always)]
 fn blur(weights: &[f64; WINDOW], lines: [&[Moments]; WINDOW], out: &mut [Moments]) {
     // Flat slices of one length let the loop vectorise.
     let out = out.as_flattened_mut();
@@ -128,6 +138,7 @@ fn blur(weights: &[f64; WINDOW], lines: [&[Moments]; WINDOW], out: &mut [Moments
 }
 
 /// The SSIM of one window.
+#[inline(always)]
 fn similarity(&[mean_x, mean_y, mean_squares, mean_product]: &Moments) -> f64 {
     let squared_means = mean_x * mean_x + mean_y * mean_y;
     let variances = mean_squares - squared_means;

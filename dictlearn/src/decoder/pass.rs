@@ -5,12 +5,12 @@ use std::ops::Range;
 
 use imaging::{PatchGrid, Plane};
 use lp_cheb::Cancel;
-use mstar_simd::{self as simd, Aligned, dispatch, dot};
+use mstar_simd::{Aligned, dispatch, dot};
 
 use crate::bands::{BandHoles, for_each_band};
 use crate::cancel::stop_if;
 use crate::error::Error;
-use crate::omp::{BATCH, Omp, Pursuit, Stop};
+use crate::omp::{BATCH, MissingFits, Omp, Pursuit, Stop};
 use crate::pixels::Interval;
 
 /// Rows of patches in a band. The value decides the order of sums, and so the last bits.
@@ -31,15 +31,15 @@ pub(super) struct Pass<'a> {
     pub(super) side: usize,
     pub(super) grid: PatchGrid,
     pub(super) policy: Policy,
-    /// The image with zeros at its holes.
-    pub(super) image: &'a Plane,
+    /// Images of one size, with zeros at the holes that they share. There is at least one.
+    pub(super) images: &'a [Plane],
     pub(super) known: &'a [bool],
     pub(super) holes: &'a [usize],
     pub(super) sparsities: &'a [usize],
     pub(super) cancel: Cancel<'a>,
 }
 
-/// The result of a pass.
+/// The result of a pass for one image.
 pub(super) struct Means {
     /// Per hole, the mean fit at each sparsity; 0 if there was none.
     pub(super) values: Vec<f64>,
@@ -103,25 +103,29 @@ pub(super) fn known_in_patch(grid: PatchGrid, known: &[bool], corner: usize) -> 
 }
 
 impl Pass<'_> {
-    pub(super) fn run(&self) -> Result<Means, Error> {
+    pub(super) fn run(&self) -> Result<Vec<Means>, Error> {
         let (rows, _) = self.grid.shape();
-        let mut sums = Sums::zeros(0..self.holes.len(), self.sparsities.len());
-        for_each_band(
-            rows,
-            BAND_HEIGHT,
-            self.cancel,
-            |rows| self.sum_band(rows),
-            |band| sums.merge(band),
-        )?;
-        Ok(sums.into_means())
+        let mut sums = self.zeros(0..self.holes.len());
+        let merge = |band: Vec<Sums>| {
+            for (sums, part) in sums.iter_mut().zip(band) {
+                sums.merge(part);
+            }
+        };
+        let sum_band = |rows| self.sum_band(rows);
+        for_each_band(rows, BAND_HEIGHT, self.cancel, sum_band, merge)?;
+        Ok(sums.into_iter().map(Sums::into_means).collect())
     }
 
-    /// Sums the fits of the usable patches that start in `rows`.
-    fn sum_band(&self, rows: Range<usize>) -> Result<Sums, Error> {
-        let atoms = &self.omp.atoms;
-        let (_, width) = self.image.size();
+    fn zeros(&self, holes: Range<usize>) -> Vec<Sums> {
+        let zeros = |_| Sums::zeros(holes.clone(), self.sparsities.len());
+        self.images.iter().map(zeros).collect()
+    }
+
+    /// Sums, for each image, the fits of the usable patches that start in `rows`.
+    fn sum_band(&self, rows: Range<usize>) -> Result<Vec<Sums>, Error> {
+        let (_, width) = self.images[0].size();
         let holes = BandHoles::new(self.holes, &rows, self.side, width);
-        let mut sums = Sums::zeros(holes.range.clone(), self.sparsities.len());
+        let mut sums = self.zeros(holes.range.clone());
         if holes.range.is_empty() {
             return Ok(sums);
         }
@@ -132,20 +136,19 @@ impl Pass<'_> {
             .collect();
 
         let mut fitter = PatchFitter::new(self);
-        let mut patches = vec![0.0; BATCH * atoms.dimension];
-        let mut correlations = Aligned::zeros(BATCH * atoms.stride);
-        for batch in corners.chunks(BATCH) {
-            stop_if(self.cancel)?;
-            let patches = &mut patches[..batch.len() * atoms.dimension];
-            for (&corner, patch) in batch.iter().zip(patches.chunks_mut(atoms.dimension)) {
-                self.grid.extract(self.image.values(), corner, patch);
+        let mut batches: Vec<Batch> = self.images.iter().map(|_| Batch::new(self)).collect();
+        for corners in corners.chunks(BATCH) {
+            for (batch, image) in batches.iter_mut().zip(self.images) {
+                batch.load(self, image, corners);
             }
-            atoms.correlate(patches, &mut correlations);
-            for (index, &corner) in batch.iter().enumerate() {
-                let patch = &patches[index * atoms.dimension..][..atoms.dimension];
-                let correlations = &mut correlations[index * atoms.stride..][..atoms.stride];
-                fitter.fit(corner, patch, correlations);
-                fitter.add_to(&mut sums, &holes, corner, self.limits(corner, patch));
+            stop_if(self.cancel)?;
+            for (index, &corner) in corners.iter().enumerate() {
+                fitter.move_to(corner, &holes);
+                for (batch, sums) in batches.iter_mut().zip(&mut sums) {
+                    let (patch, correlations) = batch.get(index);
+                    fitter.fit(patch, correlations);
+                    fitter.add_to(sums, self.limits(corner, patch));
+                }
             }
         }
         Ok(sums)
@@ -157,13 +160,46 @@ impl Pass<'_> {
         known >= self.policy.min_known && known < self.omp.atoms.dimension
     }
 
-    /// The range that the fit of a patch is held in.
-    fn limits(&self, corner: usize, patch: &[f64]) -> Interval {
-        if self.policy.limit_fits {
-            Interval::of_known(patch, self.grid.rows(self.known, corner).flatten())
-        } else {
-            Interval::ALL
+    /// The range that the fit of a patch is held in, if any.
+    fn limits(&self, corner: usize, patch: &[f64]) -> Option<Interval> {
+        let known = || self.grid.rows(self.known, corner).flatten();
+        let range = || Interval::of_known(patch, known());
+        self.policy.limit_fits.then(range)
+    }
+}
+
+/// Up to [`BATCH`] patches of one image, and their correlations with the atoms.
+struct Batch {
+    patches: Vec<f64>,
+    correlations: Aligned<f64>,
+    dimension: usize,
+    stride: usize,
+}
+
+impl Batch {
+    fn new(pass: &Pass<'_>) -> Self {
+        let atoms = &pass.omp.atoms;
+        Self {
+            patches: vec![0.0; BATCH * atoms.dimension],
+            correlations: Aligned::zeros(BATCH * atoms.stride),
+            dimension: atoms.dimension,
+            stride: atoms.stride,
         }
+    }
+
+    fn load(&mut self, pass: &Pass<'_>, image: &Plane, corners: &[usize]) {
+        let patches = &mut self.patches[..corners.len() * self.dimension];
+        for (&corner, patch) in corners.iter().zip(patches.chunks_mut(self.dimension)) {
+            pass.grid.extract(image.values(), corner, patch);
+        }
+        pass.omp.atoms.correlate(patches, &mut self.correlations);
+    }
+
+    /// One patch and its correlations.
+    fn get(&mut self, index: usize) -> (&[f64], &mut [f64]) {
+        let patch = &self.patches[index * self.dimension..][..self.dimension];
+        let correlations = &mut self.correlations[index * self.stride..][..self.stride];
+        (patch, correlations)
     }
 }
 
@@ -171,15 +207,12 @@ impl Pass<'_> {
 struct PatchFitter<'a> {
     pass: &'a Pass<'a>,
     pursuit: Pursuit<'a, f64>,
+    fits: MissingFits<'a>,
     stop: Stop<f64>,
     /// The patch's missing entries.
     missing: Vec<u32>,
-    /// The pursuit's orthonormal basis at those entries, in rows of `basis_width`.
-    basis: Aligned<f64>,
-    basis_width: usize,
-    lanes: usize,
-    /// The fit at one hole with 0, 1, 2, … atoms.
-    path: Vec<f64>,
+    /// Their positions among the band's holes.
+    holes: Vec<usize>,
 }
 
 impl<'a> PatchFitter<'a> {
@@ -190,51 +223,50 @@ impl<'a> PatchFitter<'a> {
         Self {
             pass,
             pursuit: Pursuit::new(atoms, pass.omp.rule, max_atoms),
+            fits: MissingFits::new(atoms, max_atoms),
             stop: Stop::after(max_atoms),
             missing: Vec::new(),
-            basis: Aligned::zeros(max_atoms * simd::padded::<f64>(atoms.dimension)),
-            basis_width: 0,
-            lanes: simd::lanes::<f64>(),
-            path: vec![0.0; max_atoms + 1],
+            holes: Vec::new(),
         }
     }
 
-    /// Codes the patch at `corner`, and extends its basis to its holes.
-    fn fit(&mut self, corner: usize, patch: &[f64], correlations: &mut [f64]) {
+    /// Prepares for the patch at `corner` of every image.
+    fn move_to(&mut self, corner: usize, holes: &BandHoles) {
+        let grid = self.pass.grid;
         self.missing.clear();
-        let known = self.pass.grid.rows(self.pass.known, corner).flatten();
-        for (&known, entry) in known.zip(0..) {
+        self.holes.clear();
+        for (&known, entry) in grid.rows(self.pass.known, corner).flatten().zip(0..) {
             if !known {
                 self.missing.push(entry);
+                let pixel = grid.pixel(corner, entry as usize);
+                self.holes.push(holes.position(pixel));
             }
         }
-        self.basis_width = self.missing.len().next_multiple_of(self.lanes);
+        let images = self.pass.images.len();
+        dispatch!(|simd| self.pursuit.set_mask(simd, &self.missing, images));
+    }
+
+    fn fit(&mut self, patch: &[f64], correlations: &mut [f64]) {
         dispatch!(|simd| {
             let energy = dot(simd, patch, patch);
             self.pursuit
-                .run(simd, correlations, energy, &self.missing, self.stop);
-            self.pursuit
-                .basis_at_missing(simd, &self.missing, self.basis_width, &mut self.basis);
+                .run_under_mask(simd, correlations, energy, self.stop);
+            self.fits.extend(simd, &self.pursuit, &self.missing);
         });
     }
 
     /// Adds the last fit, at every sparsity, to the sums of its holes.
-    fn add_to(&mut self, sums: &mut Sums, holes: &BandHoles, corner: usize, limits: Interval) {
+    fn add_to(&self, sums: &mut Sums, limits: Option<Interval>) {
         let sparsities = self.pass.sparsities;
-        let coordinates = &self.pursuit.coordinates[..];
-        let basis = &self.basis[..];
-        let path = &mut self.path[..=coordinates.len()];
-        for (column, &entry) in self.missing.iter().enumerate() {
-            let mut fit = 0.0;
-            for (step, [coordinate]) in coordinates.iter().enumerate() {
-                fit += coordinate * basis[step * self.basis_width + column];
-                path[step + 1] = fit;
-            }
-            let hole = holes.position(self.pass.grid.pixel(corner, entry as usize));
+        let atoms_taken = self.pursuit.support.len();
+        for &hole in &self.holes {
             sums.counts[hole] += 1;
-            let totals = &mut sums.totals[hole * sparsities.len()..][..sparsities.len()];
-            for (total, &sparsity) in totals.iter_mut().zip(sparsities) {
-                *total += limits.limit(path[sparsity.min(coordinates.len())]);
+        }
+        for (index, &sparsity) in sparsities.iter().enumerate() {
+            let fit = self.fits.with(sparsity.min(atoms_taken));
+            for (&hole, &value) in self.holes.iter().zip(fit) {
+                let value = limits.map_or(value, |limits| limits.limit(value));
+                sums.totals[hole * sparsities.len() + index] += value;
             }
         }
     }

@@ -10,7 +10,7 @@ use imaging::{Mask, PatchGrid, Plane};
 use lp_cheb::Cancel;
 
 use super::fills::{Fills, with_fill};
-use super::pass::{Pass, Policy, known_in_patch};
+use super::pass::{Means, Pass, Policy, known_in_patch};
 use crate::cancel::NEVER;
 use crate::error::{Error, require_sparsities};
 use crate::omp::Omp;
@@ -67,40 +67,66 @@ impl PatchDecoder {
         sparsities: &[usize],
         cancel: Cancel<'_>,
     ) -> Result<Fills, Error> {
-        mask.check_fits(image.size())?;
+        let mut fills = self.inpaint_each_until(&[image], mask, sparsities, cancel)?;
+        Ok(fills.remove(0))
+    }
+
+    /// As [`inpaint`](Self::inpaint) on each of `images`, with the same bits. The images share the
+    /// work that depends on the mask alone, which pays from about five of them on.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`inpaint`](Self::inpaint).
+    pub fn inpaint_each(
+        &self,
+        images: &[&Plane],
+        mask: &Mask,
+        sparsities: &[usize],
+    ) -> Result<Vec<Fills>, Error> {
+        self.inpaint_each_until(images, mask, sparsities, NEVER)
+    }
+
+    fn inpaint_each_until(
+        &self,
+        images: &[&Plane],
+        mask: &Mask,
+        sparsities: &[usize],
+        cancel: Cancel<'_>,
+    ) -> Result<Vec<Fills>, Error> {
+        for image in images {
+            mask.check_fits(image.size())?;
+        }
         require_sparsities(sparsities)?;
-        let grid = PatchGrid::new(image.size(), self.side)?;
+        let Some(first) = images.first() else {
+            return Ok(Vec::new());
+        };
+        let grid = PatchGrid::new(first.size(), self.side)?;
         let holes = pixels::holes(mask.known());
-        let damaged = blank_holes(image, &holes)?;
+        let damaged = images.iter().map(|image| blank_holes(image, &holes));
+        let damaged: Vec<Plane> = damaged.collect::<Result<_, _>>()?;
         let first_pass = Pass {
             omp: &self.omp,
             side: self.side,
             grid,
             policy: self.choose_policy(grid, mask)?,
-            image: &damaged,
+            images: &damaged,
             known: mask.known(),
             holes: &holes,
             sparsities,
             cancel,
         };
-        let mut means = first_pass.run()?;
-        if means.reached.contains(&false) {
-            // Later passes read the fill so far, so each sparsity needs its own.
-            for (index, &sparsity) in sparsities.iter().enumerate() {
-                let mut image = with_fill(&damaged, &holes, &means.values, sparsities.len(), index);
-                fill_inwards(&first_pass, &means.reached, sparsity, &mut image)?;
-                for (&pixel, values) in holes.iter().zip(means.values.chunks_mut(sparsities.len()))
-                {
-                    values[index] = image.values()[pixel];
-                }
-            }
+        let mut all_means = first_pass.run()?;
+        for (means, image) in all_means.iter_mut().zip(&damaged) {
+            fill_unreached(&first_pass, image, means)?;
         }
-        Ok(Fills {
+        let fills = damaged.into_iter().zip(all_means);
+        let fills = fills.map(|(damaged, means)| Fills {
             damaged,
-            holes,
+            holes: holes.clone(),
             values: means.values,
             sparsity_count: sparsities.len(),
-        })
+        });
+        Ok(fills.collect())
     }
 
     fn choose_policy(&self, grid: PatchGrid, mask: &Mask) -> Result<Policy, Error> {
@@ -150,6 +176,24 @@ fn blank_holes(image: &Plane, holes: &[usize]) -> Result<Plane, Error> {
     Ok(damaged)
 }
 
+/// Completes the `means` that the first pass gave for the image `damaged`.
+fn fill_unreached(first_pass: &Pass<'_>, damaged: &Plane, means: &mut Means) -> Result<(), Error> {
+    if !means.reached.contains(&false) {
+        return Ok(());
+    }
+    let holes = first_pass.holes;
+    let per_hole = first_pass.sparsities.len();
+    // Later passes read the fill so far, so each sparsity needs its own.
+    for (index, &sparsity) in first_pass.sparsities.iter().enumerate() {
+        let mut image = with_fill(damaged, holes, &means.values, per_hole, index);
+        fill_inwards(first_pass, &means.reached, sparsity, &mut image)?;
+        for (&pixel, values) in holes.iter().zip(means.values.chunks_mut(per_hole)) {
+            values[index] = image.values()[pixel];
+        }
+    }
+    Ok(())
+}
+
 /// Fills the holes of `image` that the first pass has not `reached`. Each further pass takes the
 /// pixels filled before it as known.
 fn fill_inwards(
@@ -167,13 +211,13 @@ fn fill_inwards(
         }
         holes.retain(|&pixel| !known[pixel]);
         let pass = Pass {
-            image,
+            images: std::slice::from_ref(image),
             known: &known,
             holes: &holes,
             sparsities: &[sparsity],
             ..*first_pass
         };
-        let means = pass.run()?;
+        let means = pass.run()?.remove(0);
         for (&pixel, value) in holes.iter().zip(means.values) {
             image.values_mut()[pixel] = value;
         }

@@ -119,7 +119,10 @@ impl<'a, const C: usize> Canvas<'a, C> {
             scale: Scale {
                 offset: 0.0,
                 unit: 1.0,
-                known_range: Interval::ALL,
+                known_range: Interval {
+                    low: f64::MIN,
+                    high: f64::MAX,
+                },
             },
         }
     }

@@ -4,10 +4,13 @@
 //! many signals. `complex` does both for complex numbers.
 
 mod atoms;
+mod blocks;
 mod checks;
 mod coder;
 mod codes;
 mod complex;
+mod known_gram;
+mod missing_fits;
 mod pursuit;
 mod ranking;
 mod rule;
@@ -17,5 +20,6 @@ pub use coder::Omp;
 pub use codes::Codes;
 pub(crate) use codes::Usage;
 pub use complex::{ComplexCodes, ComplexOmp, ComplexSignals};
+pub(crate) use missing_fits::MissingFits;
 pub(crate) use pursuit::{Pursuit, Stop};
 pub use rule::Rule;

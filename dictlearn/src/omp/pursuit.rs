@@ -22,6 +22,8 @@
 use mstar_simd::{Aligned, Pack, Real, Simd};
 
 use super::atoms::{Atoms, BLOCK};
+use super::blocks::subtract_scaled;
+use super::known_gram::KnownGram;
 use super::ranking::Ranking;
 use super::rule::Rule;
 
@@ -60,57 +62,18 @@ impl<T: Real> Stop<T> {
 pub(crate) struct Pursuit<'a, T: Real, const CHANNELS: usize = 1> {
     atoms: &'a Atoms<T>,
     rule: Rule,
-    mask: MaskedEntries<T>,
+    gram: KnownGram<'a, T>,
     /// The rows pₖ.
     projections: Aligned<T>,
     /// n.
     squared_norms: Aligned<T>,
-    /// n before the first step, for the classic rule.
-    first_squared_norms: Aligned<T>,
     /// 1 / √nₐ of each step.
-    inverse_lengths: Vec<T>,
+    pub(super) inverse_lengths: Vec<T>,
     /// The atom of each step.
     pub(crate) support: Vec<usize>,
     /// The coordinates xₖ of each step.
     pub(crate) coordinates: Vec<[T; CHANNELS]>,
     pub(crate) squared_residual: T,
-}
-
-/// The cheaper way to an inner product over the known entries: the complete one less the missing
-/// entries' share, or the sum over the known entries if they are fewer.
-struct MaskedEntries<T> {
-    /// Whether `entries` holds the known entries, and not the missing.
-    lists_known: bool,
-    entries: Vec<u32>,
-    /// For each entry, the multiple of that row of the dictionary which this step subtracts.
-    factors: Vec<T>,
-}
-
-impl<T: Real> MaskedEntries<T> {
-    #[inline(always)]
-    fn set_missing(&mut self, missing: &[u32], dimension: usize) {
-        self.lists_known = 2 * missing.len() > dimension;
-        self.entries.clear();
-        if !self.lists_known {
-            self.entries.extend_from_slice(missing);
-            return;
-        }
-        let mut missing = missing.iter().peekable();
-        let known = (0..dimension as u32).filter(|entry| missing.next_if_eq(&entry).is_none());
-        self.entries.extend(known);
-    }
-
-    /// Prepares for the inner products of `atom` with every atom.
-    #[inline(always)]
-    fn set_atom(&mut self, atom: &[T]) {
-        let sign = if self.lists_known { -T::ONE } else { T::ONE };
-        let factors = self
-            .entries
-            .iter()
-            .map(|&entry| sign * atom[entry as usize]);
-        self.factors.clear();
-        self.factors.extend(factors);
-    }
 }
 
 impl<'a, T: Real, const CHANNELS: usize> Pursuit<'a, T, CHANNELS> {
@@ -119,14 +82,9 @@ impl<'a, T: Real, const CHANNELS: usize> Pursuit<'a, T, CHANNELS> {
         Self {
             atoms,
             rule,
-            mask: MaskedEntries {
-                lists_known: false,
-                entries: Vec::new(),
-                factors: Vec::new(),
-            },
+            gram: KnownGram::new(atoms),
             projections: Aligned::zeros(atoms.cap_sparsity(max_atoms) * atoms.stride),
             squared_norms: Aligned::zeros(atoms.stride),
-            first_squared_norms: Aligned::zeros(atoms.stride),
             inverse_lengths: Vec::new(),
             support: Vec::new(),
             coordinates: Vec::new(),
@@ -145,8 +103,28 @@ impl<'a, T: Real, const CHANNELS: usize> Pursuit<'a, T, CHANNELS> {
         missing: &[u32],
         stop: Stop<T>,
     ) {
+        self.set_mask(simd, missing, 1);
+        self.run_under_mask(simd, correlations, energy, stop);
+    }
+
+    /// Prepares for `signals` signals that all lack the sorted entries `missing`.
+    #[inline(always)]
+    pub(crate) fn set_mask<S: Simd>(&mut self, simd: S, missing: &[u32], signals: usize) {
+        let max_atoms = self.projections.len() / self.atoms.stride;
+        self.gram.set_mask(simd, missing, signals * max_atoms);
+    }
+
+    /// As [`run`](Self::run), under the mask that was last set.
+    #[inline(always)]
+    pub(crate) fn run_under_mask<S: Simd>(
+        &mut self,
+        simd: S,
+        correlations: &mut [T],
+        energy: T,
+        stop: Stop<T>,
+    ) {
         let stride = self.atoms.stride;
-        let known = self.atoms.dimension - missing.len();
+        let known = self.gram.known_entries();
         let capacity = self.projections.len() / stride;
         let max_atoms = stop.max_atoms.min(known).min(capacity);
         let rounding_gain = energy * T::of((COORDINATE_FLOOR_EPSILONS * T::EPSILON).powi(2));
@@ -158,7 +136,6 @@ impl<'a, T: Real, const CHANNELS: usize> Pursuit<'a, T, CHANNELS> {
         if max_atoms == 0 {
             return;
         }
-        self.mask.set_missing(missing, self.atoms.dimension);
         let mut best = self.first_atom(simd, correlations);
         while let Some(atom) = best
             && self.squared_residual > stop.squared_residual
@@ -186,44 +163,25 @@ impl<'a, T: Real, const CHANNELS: usize> Pursuit<'a, T, CHANNELS> {
         }
     }
 
-    /// Sets the atoms' squared norms on the known entries, and picks the first atom.
+    /// Starts n from the atoms' squared norms on the known entries, and picks the first atom.
     #[inline(always)]
     fn first_atom<S: Simd>(&mut self, simd: S, correlations: &[T]) -> Option<usize> {
         let vectors = self.atoms.stride / Pack::<T, S>::LANES;
-        let by_entry = Pack::<T, S>::view(&self.atoms.by_entry);
-        let complete_norms = Pack::<T, S>::view(&self.atoms.squared_norms);
+        let first_norms = Pack::<T, S>::view(self.gram.squared_norms());
         let tags = Pack::<T, S>::view(&self.atoms.tags);
         let correlations = Pack::<T, S>::view(correlations);
         let norms = Pack::<T, S>::view_mut(&mut self.squared_norms);
-        let mut ranking = Ranking::new(simd, self.atoms.stride);
+        let mut ranking = Ranking::<T, S>::new(simd, self.atoms.stride);
 
-        for first in (0..vectors).step_by(BLOCK) {
-            let mut listed_norms = [Pack::<T, S>::zero(simd); BLOCK];
-            for &entry in &self.mask.entries {
-                let values = &by_entry[entry as usize * vectors + first..][..BLOCK];
-                for (sum, &value) in listed_norms.iter_mut().zip(values) {
-                    let value = Pack::new(simd, value);
-                    *sum = value.mul_add(value, *sum);
-                }
+        for at in 0..vectors {
+            let norm = Pack::new(simd, first_norms[at]);
+            norms[at] = norm.raw();
+            let mut energy = Pack::zero(simd);
+            for channel in 0..CHANNELS {
+                let correlation = Pack::new(simd, correlations[channel * vectors + at]);
+                energy = correlation.mul_add(correlation, energy);
             }
-            for (at, listed_norm) in (first..).zip(listed_norms) {
-                let norm = if self.mask.lists_known {
-                    listed_norm
-                } else {
-                    Pack::new(simd, complete_norms[at]) - listed_norm
-                };
-                norms[at] = norm.raw();
-                let mut energy = Pack::zero(simd);
-                for channel in 0..CHANNELS {
-                    let correlation = Pack::new(simd, correlations[channel * vectors + at]);
-                    energy = correlation.mul_add(correlation, energy);
-                }
-                ranking.push(score(simd, energy, norm, norm), Pack::new(simd, tags[at]));
-            }
-        }
-        if self.rule == Rule::Classic {
-            self.first_squared_norms
-                .copy_from_slice(&self.squared_norms);
+            ranking.push(score(simd, energy, norm, norm), Pack::new(simd, tags[at]));
         }
         ranking.finish()
     }
@@ -231,9 +189,6 @@ impl<'a, T: Real, const CHANNELS: usize> Pursuit<'a, T, CHANNELS> {
     /// Takes the last chosen atom out of every other, and picks the next.
     #[inline(always)]
     fn next_atom<S: Simd>(&mut self, simd: S, correlations: &mut [T]) -> Option<usize> {
-        let last = self.support[self.support.len() - 1];
-        self.mask.set_atom(self.atoms.atom(last));
-
         let vectors = self.atoms.stride / Pack::<T, S>::LANES;
         let mut ranking = Ranking::new(simd, self.atoms.stride);
         let mut first = 0;
@@ -258,18 +213,7 @@ impl<'a, T: Real, const CHANNELS: usize> Pursuit<'a, T, CHANNELS> {
         let stride = self.atoms.stride;
         let vectors = stride / Pack::<T, S>::LANES;
 
-        let mut block = [Pack::zero(simd); N];
-        if !self.mask.lists_known {
-            let gram = &Pack::<T, S>::view(&self.atoms.gram)[atom * vectors + first..][..N];
-            for (sum, &value) in block.iter_mut().zip(gram) {
-                *sum = Pack::new(simd, value);
-            }
-        }
-        let by_entry = Pack::<T, S>::view(&self.atoms.by_entry);
-        for (&entry, &factor) in self.mask.entries.iter().zip(&self.mask.factors) {
-            let row = &by_entry[entry as usize * vectors + first..];
-            subtract_scaled(simd, &mut block, factor, row);
-        }
+        let mut block = self.gram.block::<S, N>(simd, atom, first);
         let earlier = &self.projections[..step * stride];
         let earlier_vectors = Pack::<T, S>::view(earlier);
         for k in 0..step {
@@ -299,7 +243,7 @@ impl<'a, T: Real, const CHANNELS: usize> Pursuit<'a, T, CHANNELS> {
         let projections =
             &mut Pack::<T, S>::view_mut(&mut self.projections)[step * vectors + first..][..N];
         let norms = &mut Pack::<T, S>::view_mut(&mut self.squared_norms)[first..][..N];
-        let first_norms = &Pack::<T, S>::view(&self.first_squared_norms)[first..][..N];
+        let first_norms = &Pack::<T, S>::view(self.gram.squared_norms())[first..][..N];
         let tags = &Pack::<T, S>::view(&self.atoms.tags)[first..][..N];
         let span = (CHANNELS - 1) * vectors + N;
         let correlations = &mut Pack::<T, S>::view_mut(correlations)[first..][..span];
@@ -326,6 +270,12 @@ impl<'a, T: Real, const CHANNELS: usize> Pursuit<'a, T, CHANNELS> {
         }
     }
 
+    /// The rows pₖ so far.
+    #[inline(always)]
+    pub(super) fn projections(&self) -> &[T] {
+        &self.projections
+    }
+
     /// The inner product of the q of step `earlier` with the atom of step `later`: an entry of R in
     /// the chosen atoms' QR factorisation.
     #[inline(always)]
@@ -347,49 +297,6 @@ impl<'a, T: Real, const CHANNELS: usize> Pursuit<'a, T, CHANNELS> {
                 *out -= coefficient * self.overlap(earlier, later);
             }
         }
-    }
-
-    /// Writes each qₖ at the `missing` entries, in rows of `width`, a whole number of vectors.
-    ///
-    /// qₖ is a combination of atoms, so it has values there too. The fit with k atoms is Σ xᵢ qᵢ.
-    #[inline(always)]
-    pub(crate) fn basis_at_missing<S: Simd>(
-        &self,
-        simd: S,
-        missing: &[u32],
-        width: usize,
-        out: &mut [T],
-    ) {
-        for (step, &atom) in self.support.iter().enumerate() {
-            let (earlier, current) = out.split_at_mut(step * width);
-            let atom = self.atoms.atom(atom);
-            current[..width].fill(T::ZERO);
-            for (value, &entry) in current.iter_mut().zip(missing) {
-                *value = atom[entry as usize];
-            }
-            for at in (0..width).step_by(Pack::<T, S>::LANES) {
-                let mut sum = Pack::load(simd, current, at);
-                for k in 0..step {
-                    let overlap = Pack::splat(simd, self.overlap(k, step));
-                    sum = overlap.neg_mul_add(Pack::load(simd, earlier, k * width + at), sum);
-                }
-                (sum * Pack::splat(simd, self.inverse_lengths[step])).store(current, at);
-            }
-        }
-    }
-}
-
-/// `sums -= factor * row[..N]`.
-#[inline(always)]
-fn subtract_scaled<T: Real, S: Simd, const N: usize>(
-    simd: S,
-    sums: &mut [Pack<T, S>; N],
-    factor: T,
-    row: &[T::Vector<S>],
-) {
-    let factor = Pack::splat(simd, factor);
-    for (sum, &value) in sums.iter_mut().zip(&row[..N]) {
-        *sum = factor.neg_mul_add(Pack::new(simd, value), *sum);
     }
 }
 
@@ -414,6 +321,7 @@ mod tests {
     use test_support::{assert_close, distance, gaussian_matrix};
 
     use super::*;
+    use crate::omp::MissingFits;
 
     const DIMENSION: usize = 21;
     /// An odd number of blocks with the widest vectors, so that both block sizes run.
@@ -549,33 +457,34 @@ mod tests {
     }
 
     #[test]
-    fn the_basis_extends_the_fit_to_the_missing_entries() {
-        const STEPS: usize = 5;
+    fn the_fit_extends_to_the_missing_entries_at_every_sparsity() {
+        // More than one group of steps, and not a whole number of them.
+        const STEPS: usize = 7;
         let dictionary = unit_dictionary();
         let atoms = Atoms::new(dictionary.as_ref());
         let signal = gaussian_matrix(DIMENSION, 1, 1);
         for missing in &MASKS[1..] {
-            let pursuit = pursue::<1>(
-                &atoms,
-                Rule::OrderRecursive,
-                &signal,
-                missing,
-                Stop::after(STEPS),
-            );
-            let width = mstar_simd::padded::<f64>(missing.len());
-            let mut basis = vec![f64::NAN; STEPS * width];
-            dispatch!(|simd| pursuit.basis_at_missing(simd, missing, width, &mut basis));
+            let dictionary_known = without(&dictionary, missing);
+            let signal_known = without(&signal, missing);
+            let mut correlations = Aligned::zeros(atoms.stride);
+            atoms.correlate(signal_known.col_as_slice(0), &mut correlations);
+            let energy = signal_known.squared_norm_l2();
+            let mut pursuit = Pursuit::new(&atoms, Rule::OrderRecursive, STEPS);
+            let mut fits = MissingFits::new(&atoms, STEPS);
+            dispatch!(|simd| {
+                pursuit.set_mask(simd, missing, 1);
+                let stop = Stop::after(STEPS);
+                pursuit.run_under_mask(simd, &mut correlations, energy, stop);
+                fits.extend(simd, &pursuit, missing);
+            });
 
-            let fit = least_squares(
-                &without(&dictionary, missing),
-                &pursuit.support,
-                &without(&signal, missing),
-            );
-            let expected = columns(dictionary.as_ref(), &pursuit.support) * fit.coefficients;
-            for (column, &entry) in missing.iter().enumerate() {
-                let terms = pursuit.coordinates.iter().zip(basis.chunks(width));
-                let found: f64 = terms.map(|([x], q)| x * q[column]).sum();
-                assert_close(found, expected[(entry as usize, 0)], 1e-9);
+            for sparsity in 1..=STEPS {
+                let support = &pursuit.support[..sparsity];
+                let fit = least_squares(&dictionary_known, support, &signal_known);
+                let expected = columns(dictionary.as_ref(), support) * fit.coefficients;
+                for (&found, &entry) in fits.with(sparsity).iter().zip(*missing) {
+                    assert_close(found, expected[(entry as usize, 0)], 1e-9);
+                }
             }
         }
     }

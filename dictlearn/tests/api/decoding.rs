@@ -62,6 +62,31 @@ fn a_wide_hole_is_filled_at_each_sparsity_as_if_it_were_the_only_one() {
 }
 
 #[test]
+fn images_filled_together_have_the_bits_that_they_have_alone() {
+    let planes = ["camera", "room", "brick", "courtyard"].map(|name| photograph(name, 40));
+    // The square hides whole patches, and the stripes more than half of each.
+    let square = Mask::from_fn(40, 40, |row, col| row.max(col) > 13);
+    let stripes = Mask::from_fn(40, 40, |_, col| col % 8 > 2);
+    // Four images at 40 atoms use more rows of the Gram matrix than it has, so it is tabulated.
+    let sparsities = [3, 40];
+    let decoder = bundled_decoder();
+    for mask in [text_mask(40), square, stripes] {
+        let together = decoder.inpaint_each(&planes.each_ref(), &mask, &sparsities);
+        for (fills, plane) in together.unwrap().iter().zip(&planes) {
+            let alone = decoder.inpaint(plane, &mask, &sparsities).unwrap();
+            assert_eq!(
+                [fills.image(0), fills.image(1)],
+                [alone.image(0), alone.image(1)]
+            );
+        }
+    }
+    let mask = text_mask(40);
+    assert!(decoder.inpaint_each(&[], &mask, &[1]).unwrap().is_empty());
+    let mixed = [&planes[0], &photograph("room", 39)];
+    assert!(decoder.inpaint_each(&mixed, &mask, &[1]).is_err());
+}
+
+#[test]
 fn compression_with_every_atom_is_exact_at_any_size() {
     let plane = photograph("camera", 29);
     let results = bundled_decoder().compress(&plane, &[2, 64]).unwrap();

@@ -138,9 +138,9 @@ impl Missing {
             self.training.dictionary(store)?;
             bar.advance(1);
         }
-        for evaluation in &self.evaluations {
-            evaluation.curve(&self.training, store)?;
-            bar.advance(1);
+        for batch in Evaluation::batches(&self.evaluations) {
+            Evaluation::store_batch(batch, &self.training, store)?;
+            bar.advance(batch.len());
         }
         Ok(())
     }
