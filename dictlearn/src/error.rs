@@ -105,6 +105,13 @@ pub(crate) fn require_nonnegative(name: &'static str, value: f64) -> Result<(), 
     Ok(())
 }
 
+pub(crate) fn require_positive(name: &'static str, value: f64) -> Result<(), Error> {
+    if !value.is_finite() || value <= 0.0 {
+        return Err(Error::setting(name, value, "finite and above 0"));
+    }
+    Ok(())
+}
+
 pub(crate) fn require_sparsities(sparsities: &[usize]) -> Result<(), Error> {
     match sparsities.iter().min() {
         Some(&smallest) => require_at_least_one("the sparsity", smallest),

@@ -19,7 +19,7 @@ pub use decoder::{Fills, PatchDecoder};
 pub use descent::{Alternation, GradientFn, MatrixStep, StiefelSgd};
 pub use error::Error;
 pub use inpaint::{Inpainter, Preset};
-pub use learn::{Learned, Learner, Method, Observer, Penalty, Start};
+pub use learn::{Learned, Learner, Method, NoisyDescent, Observer, Penalty, Start};
 pub use lp_cheb::Cancel;
 pub use mstar_core::Progress;
 pub use omp::{Codes, ComplexCodes, ComplexOmp, ComplexSignals, Omp, Rule};

@@ -68,6 +68,13 @@ pub(crate) fn normalise(v: &mut [f64]) -> f64 {
     length
 }
 
+/// Gives each column unit length, as [`normalise`] does.
+pub(crate) fn normalise_columns(matrix: &mut Mat<f64>) {
+    for column in 0..matrix.ncols() {
+        normalise(matrix.col_as_slice_mut(column));
+    }
+}
+
 /// Divides `matrix` by the length of its longest column, and returns that length.
 pub(crate) fn scale_longest_column_to_one(matrix: &mut Mat<f64>) -> f64 {
     let mut longest = f64::MIN_POSITIVE;
@@ -121,25 +128,40 @@ impl Cholesky {
     }
 }
 
-/// The square matrix V of `a` = U S Vᵀ, if the decomposition converges.
-pub(crate) fn right_singular_vectors(a: MatRef<'_, f64>) -> Option<Mat<f64>> {
-    let (rows, cols) = a.shape();
-    let mut values = Diag::zeros(rows.min(cols));
-    let mut left = Mat::zeros(rows, rows);
-    let mut right = Mat::zeros(cols, cols);
-    let full = ComputeSvdVectors::Full;
-    let scratch = svd::svd_scratch::<f64>(rows, cols, full, full, Par::Seq, Default::default());
-    svd::svd(
-        a,
-        values.as_mut(),
-        Some(left.as_mut()),
-        Some(right.as_mut()),
-        Par::Seq,
-        MemStack::new(&mut MemBuffer::new(scratch)),
-        Default::default(),
-    )
-    .ok()?;
-    Some(right)
+/// A = U S Vᵀ.
+pub(crate) struct Svd {
+    pub(crate) left: Mat<f64>,
+    /// The largest comes first.
+    pub(crate) values: Vec<f64>,
+    pub(crate) right: Mat<f64>,
+}
+
+impl Svd {
+    /// The decomposition with square U and V, if it converges.
+    pub(crate) fn new(a: MatRef<'_, f64>) -> Option<Self> {
+        let (rows, cols) = a.shape();
+        let mut values = Diag::zeros(rows.min(cols));
+        let mut left = Mat::zeros(rows, rows);
+        let mut right = Mat::zeros(cols, cols);
+        let full = ComputeSvdVectors::Full;
+        let scratch = svd::svd_scratch::<f64>(rows, cols, full, full, Par::Seq, Default::default());
+        svd::svd(
+            a,
+            values.as_mut(),
+            Some(left.as_mut()),
+            Some(right.as_mut()),
+            Par::Seq,
+            MemStack::new(&mut MemBuffer::new(scratch)),
+            Default::default(),
+        )
+        .ok()?;
+        let values = values.column_vector().iter().copied().collect();
+        Some(Self {
+            left,
+            values,
+            right,
+        })
+    }
 }
 
 #[cfg(test)]

@@ -18,12 +18,12 @@ use super::short_step::ShortStep;
 use super::stiefel::{StiefelSgd, orthonormalise};
 use crate::cancel::{NEVER, stop_if};
 use crate::error::{Error, require_finite, require_nonnegative, require_overcomplete};
-use crate::linear::{add_product, product, right_singular_vectors};
+use crate::linear::{Svd, add_product, product};
 
 /// The paper's number of steps on F in each iteration.
 const PAPER_STEPS: usize = 100;
 /// The paper's τ.
-pub(crate) const PAPER_STEP_SIZE: f64 = 0.01;
+const PAPER_STEP_SIZE: f64 = 0.01;
 /// The paper's μ/λ.
 const PAPER_RATIO: f64 = 1e-4;
 
@@ -187,7 +187,6 @@ impl Alternation {
 fn null_basis(a: MatRef<'_, f64>) -> Result<Mat<f64>, Error> {
     require_overcomplete(a.nrows(), a.ncols())?;
     require_finite("the matrix", a)?;
-    let vectors =
-        right_singular_vectors(a).ok_or(Error::Breakdown("the singular value decomposition"))?;
-    Ok(vectors.get(.., a.nrows()..).to_owned())
+    let svd = Svd::new(a).ok_or(Error::Breakdown("the singular value decomposition"))?;
+    Ok(svd.right.get(.., a.nrows()..).to_owned())
 }

@@ -4,6 +4,5 @@ mod alternation;
 mod short_step;
 mod stiefel;
 
-pub(crate) use alternation::PAPER_STEP_SIZE;
 pub use alternation::{Alternation, MatrixStep};
 pub use stiefel::{GradientFn, StiefelSgd};

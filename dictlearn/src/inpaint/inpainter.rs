@@ -12,9 +12,8 @@ use super::smooth;
 use crate::bundled::bundled_dictionary;
 use crate::cancel::{NEVER, stop_if};
 use crate::decoder::PatchDecoder;
-use crate::descent::{Alternation, PAPER_STEP_SIZE, StiefelSgd};
 use crate::error::{Error, require_finite};
-use crate::learn::{DEFAULT_PENALTY, Learner, Method};
+use crate::learn::{Learner, Method};
 use crate::omp::Omp;
 use crate::pixels::{self, Interval, patch_side};
 use crate::signals::{Signals, random_corners};
@@ -23,10 +22,9 @@ use crate::signals::{Signals, random_corners};
 const DECODING_SPARSITY: usize = 10;
 
 /// The best preset learns more briefly than the paper, since kriging replaces most of what the
-/// dictionary fills in: from this many patches, in so many iterations, with so many steps on F each.
+/// dictionary fills in: from this many patches, in so many iterations.
 const BRIEF_PATCHES: usize = 8000;
 const BRIEF_ITERATIONS: usize = 12;
-const BRIEF_DESCENT_STEPS: usize = 20;
 /// An image with fewer patches has too little to learn from, and gets the bundled dictionary.
 const MIN_PATCHES_TO_LEARN: usize = 1024;
 
@@ -56,7 +54,7 @@ impl Preset {
 /// Fills the holes of a grey or colour image of any size and depth.
 ///
 /// 1. A smooth fill grows from each hole's rim inwards.
-/// 2. An M\*-regularised dictionary is learned from the known pixels.
+/// 2. The robust learner learns a dictionary from the known pixels.
 /// 3. The filled patches are coded again and again, with a falling penalty per atom.
 /// 4. Each patch's holes are predicted from its known pixels, with the covariance of the similar
 ///    patches around it.
@@ -115,7 +113,8 @@ impl<'a> Inpainter<'a> {
         self
     }
 
-    /// The method that learns the dictionary, in place of the M\* learner.
+    /// The method that learns the dictionary, in place of the robust learner, or of the paper's under
+    /// [`Preset::Paper`].
     pub fn method(mut self, method: Method) -> Self {
         self.method = Some(method);
         self
@@ -249,9 +248,7 @@ impl<'a> Inpainter<'a> {
         if patches.known_count() == 0 {
             return Ok(bundled_dictionary());
         }
-        let descent = StiefelSgd::new(BRIEF_DESCENT_STEPS, PAPER_STEP_SIZE);
-        let brief_mstar = Method::Mstar(DEFAULT_PENALTY, Alternation::new().sgd(descent));
-        let learner = Learner::new(self.method.unwrap_or(brief_mstar))
+        let learner = Learner::new(self.method.unwrap_or(Method::robust()))
             .iterations(BRIEF_ITERATIONS)
             .seed(self.seed);
         Ok(learner.fit_until(&patches, self.cancel)?.dictionary)

@@ -1,11 +1,13 @@
 //! The settings of a learner.
 
+use faer::MatRef;
 use lp_cheb::Cancel;
 
 use super::method::{Method, Start};
 use super::training::{Learned, Observer, Settings, train};
 use crate::cancel::NEVER;
-use crate::error::{Error, require_at_least_one};
+use crate::error::{Error, require_at_least_one, require_equal, require_finite};
+use crate::linear::{normalise_columns, scale_longest_column_to_one};
 use crate::omp::Rule;
 use crate::signals::Signals;
 
@@ -21,6 +23,10 @@ const DEFAULT_INNER_ITERATIONS: usize = 3;
 const PAPER_ATOMS_PER_ENTRY: usize = 2;
 /// The paper learns from m = 150 p patches.
 const PAPER_SIGNALS_PER_ATOM: usize = 150;
+
+/// An atom whose entries differ by less than this share of their size is constant. That allows for
+/// a dictionary that was stored in single precision.
+const CONSTANT_TOLERANCE: f64 = 1e-6;
 
 /// Settings of a learner. Missing entries in the signals make each method its weighted form.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -116,8 +122,8 @@ impl Learner {
     ///
     /// # Errors
     ///
-    /// [`Error::Setting`] if a count is 0, if a number of the [`Method`] is out of range, or if an
-    /// M\* learner has no more atoms than `dimension`.
+    /// [`Error::Setting`] if a count is 0, if a number of the [`Method`] is out of range, or if a
+    /// learner on plain M\* has no more atoms than `dimension`.
     pub fn check(&self, dimension: usize) -> Result<(), Error> {
         let settings = &self.settings;
         require_at_least_one("the number of atoms", settings.atoms)?;
@@ -171,7 +177,63 @@ impl Learner {
         observer: Observer<'_>,
         cancel: Cancel<'_>,
     ) -> Result<Learned, Error> {
-        self.check(signals.dimension())?;
-        train(self.settings, signals, observer, cancel)
+        let settings = self.settings;
+        let dimension = signals.dimension();
+        self.check(dimension)?;
+        let free_atoms = settings.free_atoms();
+        let start = settings
+            .start
+            .dictionary(dimension, settings.atoms, free_atoms, settings.seed);
+        train(settings, start, signals, observer, cancel)
     }
+
+    /// As [`fit_observed_until`](Self::fit_observed_until), but continuing from the atoms in the
+    /// columns of `start`, whose scale does not matter.
+    ///
+    /// They take the place of the settings [`atoms`](Self::atoms) and [`start`](Self::start). The
+    /// last is held only if it is constant.
+    ///
+    /// # Errors
+    ///
+    /// - [`Error::Mismatch`] if the atoms and the signals differ in length.
+    /// - [`Error::NotFinite`] if `start` has a NaN or infinite entry.
+    /// - [`Error::Setting`] if all its entries are 0.
+    /// - Those of [`fit_observed_until`](Self::fit_observed_until).
+    pub fn fit_from(
+        &self,
+        start: MatRef<'_, f64>,
+        signals: &Signals,
+        observer: Observer<'_>,
+        cancel: Cancel<'_>,
+    ) -> Result<Learned, Error> {
+        let dimension = signals.dimension();
+        require_equal(
+            "the lengths of an atom and a signal",
+            start.nrows(),
+            dimension,
+        )?;
+        require_finite("the first dictionary", start)?;
+        let learner = self.atoms(start.ncols());
+        learner.check(dimension)?;
+        let largest = start.norm_max();
+        if !largest.is_normal() {
+            let name = "the largest entry of the first dictionary";
+            return Err(Error::setting(name, largest, "above 0"));
+        }
+
+        let mut settings = learner.settings;
+        let mut start = start / largest;
+        if settings.method.has_unit_atoms() {
+            normalise_columns(&mut start);
+        } else {
+            scale_longest_column_to_one(&mut start);
+        }
+        settings.constant_atom &= is_constant(start.col_as_slice(settings.atoms - 1));
+        train(settings, start, signals, observer, cancel)
+    }
+}
+
+fn is_constant(atom: &[f64]) -> bool {
+    let tolerance = CONSTANT_TOLERANCE * atom[0].abs();
+    atom.iter().all(|value| (value - atom[0]).abs() < tolerance)
 }

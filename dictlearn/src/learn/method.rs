@@ -3,13 +3,14 @@
 use faer::Mat;
 use mstar_core::{ensembles, random};
 
+use super::robust::NoisyDescent;
 use crate::descent::{Alternation, StiefelSgd};
 use crate::error::{Error, require_nonnegative, require_overcomplete};
 use crate::linear::normalise;
 use crate::signals::Signals;
 
 /// About the paper's μ = 1e8, on its 19,200 patches of 8-bit photographs.
-pub(crate) const DEFAULT_PENALTY: Penalty = Penalty::Relative(5e-3);
+const DEFAULT_PENALTY: Penalty = Penalty::Relative(5e-3);
 
 /// The paper's bound on the coherence, in its comparison with INK-SVD.
 const PAPER_COHERENCE_BOUND: f64 = 0.8;
@@ -26,6 +27,14 @@ pub enum Method {
     Mstar(Penalty, Alternation),
     /// Plain least squares, then stochastic gradient steps on M\*(D) itself, with no F.
     DirectMstar(StiefelSgd),
+    /// Plain least squares, then gradient steps on M\* with noise, which keep D well conditioned.
+    Robust(NoisyDescent),
+    /// A control for the M\* learners: plain least squares, then Gaussian noise of this length on
+    /// each unit atom.
+    AtomNoise(f64),
+    /// Another control: plain least squares, then a pull from 0 to 1 towards a tight frame, which
+    /// raises D's singular values to the power 1 − pull.
+    TightFrame(f64),
 }
 
 /// The weight μ of ‖DF‖².
@@ -55,6 +64,16 @@ impl Method {
         Self::Mstar(DEFAULT_PENALTY, Alternation::new())
     }
 
+    /// The robust learner with its default settings.
+    pub fn robust() -> Self {
+        Self::Robust(NoisyDescent::new())
+    }
+
+    /// Whether every atom has unit length. Otherwise only the longest has.
+    pub(super) fn has_unit_atoms(&self) -> bool {
+        !matches!(self, Self::Mstar(..) | Self::DirectMstar(_))
+    }
+
     /// INK-SVD with the paper's bound of 0.8 on the coherence.
     pub fn ink_svd() -> Self {
         Self::InkSvd(PAPER_COHERENCE_BOUND)
@@ -78,6 +97,10 @@ impl Method {
                 sgd.check()?;
                 require_overcomplete(dimension, atoms)
             }
+            Self::Robust(descent) => descent.check(),
+            Self::AtomNoise(length) => require_nonnegative("the length of the noise", length),
+            Self::TightFrame(pull) if (0.0..=1.0).contains(&pull) => Ok(()),
+            Self::TightFrame(pull) => Err(Error::setting("the pull", pull, "from 0 to 1")),
         }
     }
 }

@@ -1,8 +1,10 @@
 //! Dictionary learning: sparse coding of all signals, then an update of the atoms, in turns.
 //!
 //! `learner` holds the settings and `training` the loop. The updates are `ksvd`, with `incoherence`
-//! for INK-SVD, and `least_squares`, with `direct` for descent on M\* itself.
+//! for INK-SVD, and `least_squares`, followed by `direct` for descent on M\* itself, by `robust` for
+//! descent on M\* with noise, or by one of the `controls`.
 
+mod controls;
 mod direct;
 mod incoherence;
 mod ksvd;
@@ -12,9 +14,10 @@ mod method;
 mod moments;
 mod renewal;
 mod residual;
+mod robust;
 mod training;
 
 pub use learner::Learner;
-pub(crate) use method::DEFAULT_PENALTY;
 pub use method::{Method, Penalty, Start};
+pub use robust::NoisyDescent;
 pub use training::{Learned, Observer};

@@ -10,7 +10,7 @@ use mstar_core::random;
 use super::incoherence::decorrelate;
 use super::least_squares::LeastSquares;
 use super::method::{Method, Start};
-use super::{direct, ksvd, renewal};
+use super::{controls, direct, ksvd, renewal};
 use crate::error::Error;
 use crate::omp::{Codes, Omp, Rule};
 use crate::signals::Signals;
@@ -20,7 +20,8 @@ use crate::signals::Signals;
 #[non_exhaustive]
 #[must_use]
 pub struct Learned {
-    /// One atom a column. The longest has unit length; K-SVD's all do.
+    /// One atom a column. Under [`Method::Mstar`] and [`Method::DirectMstar`] only the longest has
+    /// unit length, and under the other methods all do.
     pub dictionary: Mat<f64>,
     /// The mean squared error per known entry, of the start and then after each iteration.
     pub losses: Vec<f64>,
@@ -44,9 +45,17 @@ pub(super) struct Settings {
     pub(super) seed: u64,
 }
 
-/// Learns a dictionary with `settings` that have been checked.
+impl Settings {
+    /// The atoms that are learned: all but the constant one, which comes last.
+    pub(super) fn free_atoms(&self) -> usize {
+        self.atoms - usize::from(self.constant_atom)
+    }
+}
+
+/// Learns from the first `dictionary`, with `settings` that have been checked.
 pub(super) fn train(
     settings: Settings,
+    mut dictionary: Mat<f64>,
     signals: &Signals,
     observer: Observer<'_>,
     cancel: Cancel<'_>,
@@ -58,10 +67,6 @@ pub(super) fn train(
         ..
     } = settings;
     let mut training = Training::new(settings, signals, observer, cancel)?;
-    let mut dictionary =
-        settings
-            .start
-            .dictionary(signals.dimension(), atoms, training.free_atoms, seed);
 
     if let Method::Mstar(_, alternation) = settings.method {
         let step = &mut |iteration, dictionary: &mut Mat<f64>, f: MatRef<'_, f64>| {
@@ -89,7 +94,6 @@ struct Training<'a> {
     /// copies of one image at any depth give the same bits.
     signals: Signals,
     unit: f64,
-    /// The atoms that are learned: all but the constant one, which comes last.
     free_atoms: usize,
     /// How often an update fills the missing entries and solves again.
     rounds: usize,
@@ -121,7 +125,7 @@ impl<'a> Training<'a> {
             settings,
             signals: scaled,
             unit,
-            free_atoms: settings.atoms - usize::from(settings.constant_atom),
+            free_atoms: settings.free_atoms(),
             rounds,
             observer,
             cancel,
@@ -198,6 +202,21 @@ impl<'a> Training<'a> {
                 least_squares.update(dictionary, f, 0.0)?;
                 let seed = random::subseed(self.settings.seed, "direct", iteration);
                 direct::descend(dictionary, self.free_atoms, sgd, seed, self.cancel)
+            }
+            Method::Robust(descent) => {
+                least_squares.update(dictionary, f, 0.0)?;
+                let seed = random::subseed(self.settings.seed, "robust", iteration);
+                descent.descend(dictionary, self.free_atoms, seed, self.cancel)
+            }
+            Method::AtomNoise(length) => {
+                least_squares.update(dictionary, f, 0.0)?;
+                let seed = random::subseed(self.settings.seed, "atom noise", iteration);
+                controls::add_noise(dictionary, self.free_atoms, length, seed);
+                Ok(())
+            }
+            Method::TightFrame(pull) => {
+                least_squares.update(dictionary, f, 0.0)?;
+                controls::pull_to_tight_frame(dictionary, self.free_atoms, pull)
             }
         }
     }

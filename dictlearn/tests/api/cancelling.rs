@@ -56,7 +56,12 @@ fn every_learner_stops_within_its_update() {
             .iterations(3)
             .seed(seed(1));
         let learned = learner.fit(&signals).unwrap();
-        assert_cancellable(learned, 30, |cancel| learner.fit_until(&signals, cancel));
+        // A control's update is one solve, with no loop to leave.
+        let is_control = matches!(method, Method::AtomNoise(_) | Method::TightFrame(_));
+        let questions = if is_control { 6 } else { 30 };
+        assert_cancellable(learned, questions, |cancel| {
+            learner.fit_until(&signals, cancel)
+        });
     }
 }
 

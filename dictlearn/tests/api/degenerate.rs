@@ -193,7 +193,7 @@ fn learners_keep_their_scale_at_the_smallest_sizes() {
         known[(0, 0)] = true;
         let signals = Signals::masked(values.as_ref(), known.as_ref()).unwrap();
         for method in methods() {
-            let is_ksvd = matches!(method, Method::KSvd | Method::InkSvd(_));
+            let on_plain_mstar = matches!(method, Method::Mstar(..) | Method::DirectMstar(_));
             for constant_atom in [false, true] {
                 let learner = Learner::new(method)
                     .atoms(atoms)
@@ -202,14 +202,14 @@ fn learners_keep_their_scale_at_the_smallest_sizes() {
                     .constant_atom(constant_atom)
                     .seed(seed(2));
                 let result = learner.fit(&signals);
-                if !is_ksvd && atoms <= dimension {
+                if on_plain_mstar && atoms <= dimension {
                     assert!(matches!(result, Err(Error::Setting { .. })));
                     continue;
                 }
                 let dictionary = result.unwrap().dictionary;
                 assert!(dictionary.is_all_finite());
                 assert_close(longest_column(&dictionary), 1.0, 1e-6);
-                if is_ksvd {
+                if !on_plain_mstar {
                     for atom in dictionary.col_iter() {
                         assert_close(atom.norm_l2(), 1.0, 1e-6);
                     }

@@ -6,7 +6,7 @@
 use dictlearn::faer::Mat;
 use dictlearn::imaging::{Image, Mask, Plane};
 use dictlearn::mstar_core::{coherence, random};
-use dictlearn::{Learner, Method, Omp, Penalty, Signals, Start};
+use dictlearn::{Error, Learned, Learner, Method, NoisyDescent, Omp, Penalty, Signals, Start};
 use test_support::{assert_close, gaussian_matrix, on_threads, seed};
 
 use crate::support::{
@@ -162,6 +162,105 @@ fn the_penalty_lowers_mstar_and_ink_svd_keeps_its_bound() {
         coherence(fit(Method::ink_svd(), 0).as_ref()),
         0.8001,
     );
+}
+
+#[test]
+fn the_robust_learner_conditions_its_dictionary_with_and_without_holes() {
+    const RUNS: u64 = 4;
+    let plane = photograph("camera", IMAGE_SIDE);
+    let mask = text_mask(IMAGE_SIDE);
+    for mask in [None, Some(&mask)] {
+        let signals = patches(&plane, mask);
+        let log_condition = |method, run| {
+            let learned = small(method).seed(seed(run)).fit(&signals).unwrap();
+            let values = learned.dictionary.singular_values().unwrap();
+            (values[0] / values[15]).ln()
+        };
+        let plain = Method::Robust(NoisyDescent::new().steps(0));
+        let mut fall = 0.0;
+        for run in 0..RUNS {
+            fall += log_condition(plain, run) - log_condition(Method::robust(), run);
+        }
+        assert_above("fall in the log condition number", fall / RUNS as f64, 0.1);
+    }
+}
+
+#[test]
+fn all_but_the_learners_on_plain_mstar_give_unit_atoms() {
+    let signals = patches(&photograph("camera", IMAGE_SIDE), None);
+    for method in methods() {
+        let dictionary = small(method).fit(&signals).unwrap().dictionary;
+        let mut lengths = dictionary.col_iter().map(|atom| atom.norm_l2());
+        let all_unit = lengths.all(|length| (length - 1.0).abs() < 1e-9);
+        let on_plain_mstar = matches!(method, Method::Mstar(..) | Method::DirectMstar(_));
+        assert_eq!(all_unit, !on_plain_mstar, "{method:?}");
+    }
+}
+
+fn continued(learner: Learner, start: &Mat<f64>, signals: &Signals) -> Result<Learned, Error> {
+    learner.fit_from(start.as_ref(), signals, &mut |_, _| {}, &|| false)
+}
+
+#[test]
+fn every_learner_continues_from_a_dictionary_of_any_scale() {
+    let signals = patches(&photograph("camera", IMAGE_SIDE), None);
+    for method in methods() {
+        let first = small(method).fit(&signals).unwrap();
+        // The dictionary overrides the number of atoms.
+        let learner = small(method).atoms(5).iterations(1);
+        let second = continued(learner, &(1e200 * &first.dictionary), &signals).unwrap();
+        assert_close(second.losses[0], first.losses[8], 1e-6 * first.losses[8]);
+        assert_close(longest_column(&second.dictionary), 1.0, 1e-12);
+        let last = second.dictionary.col(31);
+        assert!(last.iter().all(|&value| value == last[0]), "{method:?}");
+    }
+}
+
+#[test]
+fn a_last_atom_that_is_not_constant_is_learned_and_zero_atoms_are_replaced() {
+    let signals = patches(&photograph("camera", IMAGE_SIDE), None);
+    let mut start = gaussian_matrix(16, 20, 0);
+    start.col_mut(3).fill(0.0);
+    // Nearly constant, so that every patch uses it.
+    start.col_mut(19).fill(1.0);
+    start[(0, 19)] = 2.0;
+    for method in methods() {
+        let dictionary = continued(small(method), &start, &signals)
+            .unwrap()
+            .dictionary;
+        assert!(dictionary.col(3).norm_l2() > 0.0, "{method:?}");
+        let ratio = dictionary[(0, 19)] / dictionary[(1, 19)];
+        assert!((ratio - 2.0).abs() > 1e-6, "{method:?}");
+    }
+}
+
+#[test]
+fn an_unfit_start_or_an_impossible_setting_is_refused() {
+    let signals = patches(&photograph("camera", IMAGE_SIDE), None);
+    let refusal = |start: Mat<f64>| continued(small(Method::KSvd), &start, &signals).unwrap_err();
+    assert!(matches!(
+        refusal(Mat::full(9, 20, 1.0)),
+        Error::Mismatch { .. }
+    ));
+    assert!(matches!(
+        refusal(Mat::full(16, 20, f64::NAN)),
+        Error::NotFinite { .. }
+    ));
+    assert!(matches!(refusal(Mat::zeros(16, 20)), Error::Setting { .. }));
+    assert!(matches!(refusal(Mat::zeros(16, 0)), Error::Setting { .. }));
+
+    let descent = NoisyDescent::new();
+    for method in [
+        Method::Robust(descent.step_size(f64::NAN)),
+        Method::Robust(descent.directions(0)),
+        Method::Robust(descent.noise_ratio(0.0)),
+        Method::AtomNoise(-0.1),
+        Method::TightFrame(1.5),
+        Method::TightFrame(f64::NAN),
+    ] {
+        let result = small(method).check(16);
+        assert!(matches!(result, Err(Error::Setting { .. })), "{method:?}");
+    }
 }
 
 #[test]

@@ -61,12 +61,15 @@ pub(crate) fn brief_mstar(penalty: Penalty) -> Method {
 }
 
 /// One quick learner of each kind.
-pub(crate) fn methods() -> [Method; 4] {
+pub(crate) fn methods() -> [Method; 7] {
     [
         Method::KSvd,
         Method::ink_svd(),
         brief_mstar(Penalty::Relative(5e-3)),
         Method::DirectMstar(StiefelSgd::new(10, 0.01)),
+        Method::robust(),
+        Method::AtomNoise(0.12),
+        Method::TightFrame(0.2),
     ]
 }
 

@@ -94,6 +94,21 @@ fn fig5_repeats_from_its_config_on_any_threads_and_changes_with_the_seed() {
 }
 
 #[test]
+fn added_learners_leave_the_papers_numbers_alone() {
+    let sandbox = sandbox();
+    let targets = format!("reproduce fig4 fig5 fig6 {TINY} --set images=camera,bee");
+    let plain = sandbox.run(&targets);
+    let added = sandbox.run(&format!("{targets} --set robust=true --set frame_pull=0.5"));
+    for index in 0..3 {
+        let plain = plain["runs"][index]["numbers"].as_object().unwrap();
+        let added = added["runs"][index]["numbers"].as_object().unwrap();
+        assert!(plain.iter().all(|(key, value)| added[key] == *value));
+        let has = |name: &str| added.keys().any(|key| key.contains(name));
+        assert!(has("robust") && has("tight_frame") && !has("atom_noise"));
+    }
+}
+
+#[test]
 fn bad_settings_are_refused_before_any_work() {
     let sandbox = sandbox();
     sandbox.write("typo.toml", "iteratoins = 3\n");

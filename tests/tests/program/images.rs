@@ -246,6 +246,27 @@ fn a_learned_dictionary_serves_inpaint() {
 }
 
 #[test]
+fn learn_continues_from_a_dictionary_and_takes_its_shape() {
+    let sandbox = sandbox_with_damaged_photo();
+    let first = sandbox.run(&format!("learn damaged.png {BRIEF_LEARNING} -o a.npy"));
+    let options = "--mask black.png --sparsity 3 --iterations 1";
+    let second = sandbox.run(&format!(
+        "learn damaged.png {options} --start a.npy -o b.npy"
+    ));
+    let loss = number(&first["loss"]);
+    assert_close(number(&second["trace"]["loss"][0]), loss, 1e-6 * loss);
+    assert_eq!(read_matrix::<f64>(sandbox.path("b.npy")).shape(), (16, 32));
+
+    sandbox.write_matrix("tall.npy", Mat::full(32, 16, 1.0).as_ref());
+    let refuses = |options: &str, words: &[&str]| {
+        sandbox.refuses(&format!("learn photo.png {options} -o x.npy"), words);
+    };
+    refuses("--start tall.npy", &["tall.npy", "32×16", "square patch"]);
+    refuses("--start a.npy --patch 8", &["a.npy", "16×32", "64 values"]);
+    refuses("--start a.npy --atoms 40", &["32 atoms", "--atoms is 40"]);
+}
+
+#[test]
 fn learn_refuses_one_file_for_two_outputs_and_too_few_atoms() {
     let sandbox = sandbox_with_damaged_photo();
     sandbox.refuses(
@@ -253,7 +274,7 @@ fn learn_refuses_one_file_for_two_outputs_and_too_few_atoms() {
         &["x.npy", "two outputs"],
     );
     sandbox.refuses(
-        "learn photo.png --atoms 64 -o x.npy",
+        "learn photo.png --method mstar --atoms 64 -o x.npy",
         &["--atoms is 64", "null space"],
     );
 }

@@ -40,9 +40,9 @@ pub(crate) struct Args {
     #[arg(long, default_value = "best")]
     preset: PresetName,
 
-    /// The method that learns the dictionary
-    #[arg(long, default_value = "mstar", conflicts_with = "dictionary")]
-    method: MethodName,
+    /// The method that learns the dictionary [default: robust, or mstar for --preset paper]
+    #[arg(long, conflicts_with = "dictionary")]
+    method: Option<MethodName>,
 
     /// Atoms per patch for --preset paper [default: 10]
     #[arg(long, value_name = "K", value_parser = up_to(MAX_SPARSITY))]
@@ -99,9 +99,8 @@ pub(crate) fn run(args: Args, seed: u64) -> Result<Report> {
     if let Some(dictionary) = &dictionary {
         inpainter = inpainter.dictionary(dictionary.as_ref());
     }
-    // Each preset has its own settings of the M* learner, which naming the method would replace.
-    if args.method != MethodName::Mstar {
-        inpainter = inpainter.method(args.method.method());
+    if let Some(name) = args.method {
+        inpainter = inpainter.method(name.method());
     }
 
     let start = Instant::now();

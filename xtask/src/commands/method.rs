@@ -4,7 +4,9 @@ use dictlearn::Method;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub(super) enum MethodName {
-    /// The M*-regularised learner
+    /// Least squares with descent on M* with noise
+    Robust,
+    /// The paper's M*-regularised learner
     Mstar,
     /// K-SVD, weighted where values are missing
     Ksvd,
@@ -16,6 +18,7 @@ impl MethodName {
     /// The method with its default settings.
     pub(super) fn method(self) -> Method {
         match self {
+            Self::Robust => Method::robust(),
             Self::Mstar => Method::mstar(),
             Self::Ksvd => Method::KSvd,
             Self::InkSvd => Method::ink_svd(),

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use dictlearn::{Alternation, Method, Penalty};
+use faer::Mat;
 
 use crate::commands::holes::HoleOptions;
 use crate::commands::matrices::MAX_ATOMS;
@@ -36,18 +37,21 @@ pub(crate) struct Args {
     #[command(flatten)]
     pub(super) holes: HoleOptions,
 
-    /// How the dictionary is updated
-    #[arg(long, default_value = "mstar")]
-    method: MethodName,
+    /// How the dictionary is updated [default: robust, or mstar with --mu or --signals]
+    #[arg(long)]
+    method: Option<MethodName>,
 
-    /// [default: twice the length of a signal]
+    /// Continue from this dictionary, with one atom a column [default: random atoms]
+    #[arg(long, value_name = "FILE")]
+    pub(super) start: Option<PathBuf>,
+
+    /// [default: as many as --start has, or twice the length of a signal]
     #[arg(long, value_name = "N", value_parser = up_to(MAX_ATOMS))]
     pub(super) atoms: Option<usize>,
 
-    /// The side of a patch, in pixels
+    /// The side of a patch, in pixels [default: as in --start, or 8]
     #[arg(long, value_name = "N", value_parser = up_to(MAX_PATCH_SIDE))]
-    #[arg(default_value_t = DEFAULT_PATCH_SIDE)]
-    pub(super) patch: usize,
+    patch: Option<usize>,
 
     /// Random patches, shared equally by the images [default: 150 per atom]
     #[arg(long, value_name = "N", value_parser = up_to(MAX_COUNT))]
@@ -90,7 +94,13 @@ pub(crate) struct Args {
 impl Args {
     /// The method, with `--mu` or `--coherence` applied.
     pub(super) fn method(&self) -> Result<Method> {
-        match (self.method, self.mu, self.coherence) {
+        // The robust learner's steps are tuned for patches of images.
+        let default = if self.mu.is_some() || self.signals.is_some() {
+            MethodName::Mstar
+        } else {
+            MethodName::Robust
+        };
+        match (self.method.unwrap_or(default), self.mu, self.coherence) {
             (name, None, None) => Ok(name.method()),
             (MethodName::Mstar, Some(mu), None) => {
                 Ok(Method::Mstar(Penalty::Relative(mu), Alternation::new()))
@@ -100,9 +110,10 @@ impl Args {
         }
     }
 
-    /// The number of pixels in a patch.
-    pub(super) fn patch_area(&self) -> usize {
-        self.patch * self.patch
+    /// The side of a patch, given the dictionary of `--start` if there is one.
+    pub(super) fn patch_side(&self, start: Option<&Mat<f64>>) -> usize {
+        let of_start = start.map(|start| start.nrows().isqrt());
+        self.patch.or(of_start).unwrap_or(DEFAULT_PATCH_SIDE)
     }
 }
 
@@ -118,7 +129,8 @@ mod tests {
 
     #[test]
     fn the_defaults_in_the_help_are_the_librarys() {
-        assert_eq!(method(""), method("--mu 0.005"));
+        assert_eq!(method(""), Some(Method::robust()));
+        assert_eq!(method("--method mstar"), method("--mu 0.005"));
         assert_eq!(method("--method ink-svd"), Some(Method::InkSvd(0.8)));
     }
 
@@ -139,6 +151,7 @@ mod tests {
     fn a_setting_of_another_method_is_refused() {
         assert_eq!(method("--coherence 0.5"), None);
         assert_eq!(method("--method ksvd --mu 0.1"), None);
+        assert_eq!(method("--method robust --mu 0.1"), None);
         assert_eq!(method("--method ink-svd --coherence 0.5 --mu 0.1"), None);
     }
 }

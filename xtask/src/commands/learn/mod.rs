@@ -14,7 +14,7 @@ use serde_json::json;
 
 pub(crate) use self::args::Args;
 use self::training_set::{draw_patches, read_signals};
-use super::matrices::{MAX_ATOMS, is_square};
+use super::matrices::{MAX_ATOMS, is_square, read_dictionary};
 use crate::console::{Bar, Report, counted};
 use crate::files::{Array, ArrayOutput, ImageOutput, check_distinct};
 use crate::plot::atom_sheet;
@@ -45,24 +45,57 @@ pub(crate) fn run(args: Args, seed: u64) -> Result<Report> {
         Some(path) => Some(read_signals(path, &args.read)?),
         None => None,
     };
+    let start = match &args.start {
+        Some(path) => Some(read_dictionary(path, &args.read)?),
+        None => None,
+    };
+    let side = args.patch_side(start.as_ref());
     let length = match &given_signals {
         Some(signals) => signals.dimension(),
-        None => args.patch_area(),
+        None => side * side,
     };
-    let atoms = args.atoms.unwrap_or(Learner::suggested_atoms(length));
+    let mut atoms = args.atoms.unwrap_or(Learner::suggested_atoms(length));
+    if let (Some(path), Some(start)) = (&args.start, &start) {
+        check_start(&args, start, length).with_context(|| path.display().to_string())?;
+        atoms = start.ncols();
+    }
     let learner = checked_learner(&args, length, atoms)?.seed(seed);
 
     let signals = match given_signals {
         Some(signals) => signals,
         None => {
             let count = args.patches.unwrap_or(Learner::suggested_signals(atoms));
-            draw_patches(&args, count, seed)?
+            draw_patches(&args, side, count, seed)?
         }
     };
 
-    let outcome = learn(&learner, &signals, args.iterations, seed)?;
+    let outcome = learn(&learner, start.as_ref(), &signals, args.iterations, seed)?;
     outputs.write(&outcome)?;
     report(&args.output, &outcome, signals.count())
+}
+
+/// Refuses a dictionary to continue from that does not suit signals of `length`, or `--atoms`.
+fn check_start(args: &Args, start: &Mat<f64>, length: usize) -> Result<()> {
+    let (rows, cols) = start.shape();
+    let wanted = match args.signals {
+        None if !is_square(rows) => "a square patch, such as 64 values for 8×8".to_owned(),
+        _ => format!(
+            "as long as a signal, which has {}",
+            counted(length, "value")
+        ),
+    };
+    ensure!(
+        rows == length,
+        "it is {rows}×{cols}, but each column must be {wanted}; it may be transposed"
+    );
+    if let Some(atoms) = args.atoms {
+        ensure!(
+            atoms == cols,
+            "it has {}, but --atoms is {atoms}",
+            counted(cols, "atom")
+        );
+    }
+    Ok(())
 }
 
 /// The learner of `atoms` atoms for signals of `length`, or why the settings do not suit them.
@@ -90,17 +123,27 @@ fn checked_learner(args: &Args, length: usize, atoms: usize) -> Result<Learner> 
     Ok(learner)
 }
 
-fn learn(learner: &Learner, signals: &Signals, iterations: usize, seed: u64) -> Result<Outcome> {
+fn learn(
+    learner: &Learner,
+    start: Option<&Mat<f64>>,
+    signals: &Signals,
+    iterations: usize,
+    seed: u64,
+) -> Result<Outcome> {
     let bar = Bar::new("learning");
     let estimator = Estimator::new().seed(seed);
 
     // An observer cannot fail, so its errors wait until the learning ends.
     let mut rough_mstars = Vec::new();
-    let learned = learner.fit_observed(signals, &mut |iteration, dictionary| {
+    let observer = &mut |iteration, dictionary: MatRef<'_, f64>| {
         bar.set(iteration, iterations);
         let rough = estimator.samples(TRACE_SAMPLES).estimate(dictionary);
         rough_mstars.push(rough.map(|estimate| estimate.mean));
-    })?;
+    };
+    let learned = match start {
+        Some(start) => learner.fit_from(start.as_ref(), signals, observer, &|| false)?,
+        None => learner.fit_observed(signals, observer)?,
+    };
     let mstar_trace = rough_mstars.into_iter().collect::<Result<_, _>>()?;
 
     Ok(Outcome {

@@ -15,18 +15,18 @@ pub(super) fn read_signals(path: &Path, read: &ReadOptions) -> Result<Signals> {
     Signals::with_gaps(values.as_ref()).with_context(|| path.display().to_string())
 }
 
-/// Draws `count` random patches, in equal shares from the input images.
-pub(super) fn draw_patches(args: &Args, count: usize, seed: u64) -> Result<Signals> {
-    check_shape(&[args.patch_area(), count]).context("lower --patches")?;
+/// Draws `count` random patches of `side` pixels a side, in equal shares from the input images.
+pub(super) fn draw_patches(args: &Args, side: usize, count: usize, seed: u64) -> Result<Signals> {
+    check_shape(&[side * side, count]).context("lower --patches")?;
     let paths = image_paths(&args.inputs)?;
 
-    let mut signals = Signals::empty(args.patch_area())?;
+    let mut signals = Signals::empty(side * side)?;
     for (index, path) in paths.iter().enumerate() {
         let image = read_image(path, &args.read)?;
         let mask = args.holes.mask_for(&image, path, &args.read)?;
         let share = share(count, paths.len(), index);
         let image_seed = random::subseed(seed, "training image", index);
-        let patches = Signals::patches(&image, Some(&mask), args.patch, share, image_seed)
+        let patches = Signals::patches(&image, Some(&mask), side, share, image_seed)
             .with_context(|| path.display().to_string())?;
         // Integer images count from 0 to 1, so that depths can be mixed.
         signals.append(&patches, image.white().unwrap_or(1.0))?;

@@ -8,10 +8,11 @@ use mstar_charts::Panel;
 use serde::Deserialize;
 use serde_json::json;
 
+use super::additions::AdditionSettings;
 use super::learning::{DamagedImageSettings, LearningSettings};
 use super::style::Method;
 use crate::experiments::experiment::{Experiment, Outcome, Row};
-use crate::experiments::jobs::{Quality, Store, Sweep, Training};
+use crate::experiments::jobs::{Quality, Store, Sweep, Training, Update};
 use crate::experiments::picture::{Kind, Picture};
 use crate::experiments::settings::{Setting, Setup, limits};
 use crate::experiments::table::Table;
@@ -29,12 +30,14 @@ struct Settings {
     #[serde(flatten)]
     damaged: DamagedImageSettings,
     #[serde(flatten)]
+    additions: AdditionSettings,
+    #[serde(flatten)]
     learning: LearningSettings,
 }
 
 struct OneInpainting {
-    baseline: Training,
-    learner: Training,
+    /// wKSVD, the M\* learner, and then any additions.
+    learners: Vec<(Method, Training)>,
     test: Picture,
     mask: Picture,
     /// The reconstruction sparsity.
@@ -55,9 +58,16 @@ pub(crate) fn prepare(setup: &Setup<'_>) -> Result<Box<dyn Experiment>> {
     let loader = setup.loader(&settings.size)?;
     let learning = &settings.learning;
     let baseline = settings.damaged.baseline(learning, &loader, setup.seed)?;
+    let mut updates = vec![
+        (Method::WKSVD, Update::Ksvd),
+        (Method::MSTAR, learning.mstar(&settings.mu)?),
+    ];
+    updates.extend(settings.additions.learners()?);
+    let learners = updates
+        .into_iter()
+        .map(|(method, update)| (method, baseline.with(update)));
     Ok(Box::new(OneInpainting {
-        learner: baseline.with(learning.mstar(&settings.mu)?),
-        baseline,
+        learners: learners.collect(),
         k: settings.k.within(limits::SPARSITY)?,
         zoom: settings.zoom.within(ZOOM_SIDE)?,
         mask: settings.damaged.mask(&loader)?,
@@ -67,23 +77,24 @@ pub(crate) fn prepare(setup: &Setup<'_>) -> Result<Box<dyn Experiment>> {
 
 impl Experiment for OneInpainting {
     fn sweep(&self) -> Sweep {
-        Sweep::of([&self.baseline, &self.learner], &[])
+        Sweep::of(self.learners.iter().map(|(_, training)| training), &[])
     }
 
     fn finish(&self, store: &Store) -> Result<Outcome> {
-        let baseline = self.fill(Method::WKSVD, &self.baseline, store)?;
-        let learner = self.fill(Method::MSTAR, &self.learner, store)?;
-        let numbers = json!({
-            "psnr_wksvd_db": baseline.quality.psnr,
-            "psnr_mstar_db": learner.quality.psnr,
-            "psnr_gap_db": learner.quality.psnr - baseline.quality.psnr,
-        });
+        let mut fills = Vec::new();
+        let mut numbers = json!({});
+        for (method, training) in &self.learners {
+            let fill = self.fill(*method, training, store)?;
+            numbers[format!("psnr_{}_db", method.name)] = json!(fill.quality.psnr);
+            fills.push(fill);
+        }
+        numbers["psnr_gap_db"] = json!(fills[1].quality.psnr - fills[0].quality.psnr);
 
         let truth = &*self.test.plane;
         let mut wholes = vec![Panel::picture("Original", truth.clone())];
         let mut corners = vec![self.corner("Original", truth)?];
         let mut table = Table::new(&["method", "k", "psnr", "ssim"]);
-        for fill in [baseline, learner] {
+        for fill in fills {
             let Method { name, label, .. } = fill.method;
             let Quality { psnr, ssim } = fill.quality;
             table.push(json!([name, self.k, psnr, ssim]));
@@ -91,9 +102,10 @@ impl Experiment for OneInpainting {
             wholes.push(Panel::picture(format!("{label}, {psnr:.1} dB"), fill.image));
         }
         let caption = format!(
-            "Both dictionaries are learned on the damaged training image with S = {}, and fill \
+            "The dictionaries are learned on the damaged training image with S = {}, and fill \
              the test image with k = {} atoms a patch.",
-            self.baseline.sparsity, self.k
+            self.baseline().sparsity,
+            self.k
         );
         let rows = vec![
             Row {
@@ -119,6 +131,10 @@ impl Experiment for OneInpainting {
 }
 
 impl OneInpainting {
+    fn baseline(&self) -> &Training {
+        &self.learners[0].1
+    }
+
     fn fill(&self, method: Method, training: &Training, store: &Store) -> Result<Fill> {
         let truth = &*self.test.plane;
         let mask = self.mask.mask_over(&self.test);
@@ -135,7 +151,7 @@ impl OneInpainting {
     fn inputs(&self) -> Vec<Panel> {
         let mask_title = format!("Mask: {}", self.mask.name);
         vec![
-            self.damaged("Training image", &self.baseline.images[0]),
+            self.damaged("Training image", &self.baseline().images[0]),
             self.damaged("Test image", &self.test),
             Panel::picture(mask_title, (*self.mask.plane).clone()),
         ]

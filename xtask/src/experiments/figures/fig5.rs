@@ -5,10 +5,11 @@ use mstar_charts::{Chart, Mark};
 use serde::Deserialize;
 use serde_json::json;
 
+use super::additions::AdditionSettings;
 use super::learning::{CurveSettings, DamagedImageSettings, LearningSettings};
 use super::style::{K_AXIS, Method, PSNR_AXIS};
 use crate::experiments::experiment::{Experiment, Outcome, Row};
-use crate::experiments::jobs::{Evaluation, Store, Sweep, Training};
+use crate::experiments::jobs::{Evaluation, Store, Sweep, Training, Update};
 use crate::experiments::picture::Kind;
 use crate::experiments::settings::{Setting, Setup};
 use crate::experiments::table::Table;
@@ -24,12 +25,14 @@ struct Settings {
     #[serde(flatten)]
     curve: CurveSettings,
     #[serde(flatten)]
+    additions: AdditionSettings,
+    #[serde(flatten)]
     learning: LearningSettings,
 }
 
 struct InpaintingCurves {
-    baseline: Training,
-    learner: Training,
+    /// wKSVD, the M\* learner, and then any additions.
+    learners: Vec<(Method, Training)>,
     test: Evaluation,
 }
 
@@ -39,35 +42,46 @@ pub(crate) fn prepare(setup: &Setup<'_>) -> Result<Box<dyn Experiment>> {
     let learning = &settings.learning;
     let baseline = settings.damaged.baseline(learning, &loader, setup.seed)?;
     let image = loader.one(&settings.test, Kind::Photograph)?;
+    let mut updates = vec![
+        (Method::WKSVD, Update::Ksvd),
+        (Method::MSTAR, learning.mstar(&settings.mu)?),
+    ];
+    updates.extend(settings.additions.learners()?);
+    let learners = updates
+        .into_iter()
+        .map(|(method, update)| (method, baseline.with(update)));
     Ok(Box::new(InpaintingCurves {
         test: settings.curve.evaluation(&image, baseline.mask.as_ref())?,
-        learner: baseline.with(learning.mstar(&settings.mu)?),
-        baseline,
+        learners: learners.collect(),
     }))
 }
 
 impl Experiment for InpaintingCurves {
     fn sweep(&self) -> Sweep {
         let tests = std::slice::from_ref(&self.test);
-        Sweep::of([&self.baseline, &self.learner], tests)
+        Sweep::of(self.learners.iter().map(|(_, training)| training), tests)
     }
 
     fn finish(&self, store: &Store) -> Result<Outcome> {
         let test = &self.test;
-        let baseline_curve = test.curve(&self.baseline, store)?;
-        let learner_curve = test.curve(&self.learner, store)?;
-        let gap = learner_curve.gap_to(&baseline_curve);
+        let (_, baseline) = &self.learners[0];
+        let baseline_curve = test.curve(baseline, store)?;
+        let gap_of = |training| anyhow::Ok(test.curve(training, store)?.gap_to(&baseline_curve));
+        let gap = gap_of(&self.learners[1].1)?;
         let mut numbers = json!({ "mean_psnr_gap_db": gap.psnr, "mean_ssim_gap": gap.ssim });
+        for (method, training) in &self.learners[2..] {
+            let gap = gap_of(training)?;
+            numbers[method.name] =
+                json!({ "mean_psnr_gap_db": gap.psnr, "mean_ssim_gap": gap.ssim });
+        }
 
-        let train_name = &self.baseline.images[0].name;
+        let train_name = &baseline.images[0].name;
         let title = format!("Trained on {train_name}, tested on {}", test.image.name);
         let mut psnr_chart = Chart::new(&title, K_AXIS, PSNR_AXIS);
         let mut ssim_chart = Chart::new(&title, K_AXIS, "SSIM");
         let mut table = Table::new(&["method", "k", "psnr", "ssim"]);
-        for (method, training, curve) in [
-            (Method::WKSVD, &self.baseline, baseline_curve),
-            (Method::MSTAR, &self.learner, learner_curve),
-        ] {
+        for (method, training) in &self.learners {
+            let curve = test.curve(training, store)?;
             let dictionary = training.dictionary(store)?;
             let label = format!("{} (M* = {:.3})", method.label, dictionary.mstar);
             let psnr_line = Mark::Line(test.points(&curve.psnr));
@@ -88,7 +102,7 @@ impl Experiment for InpaintingCurves {
         let caption = format!(
             "{title}, both under the same mask, with training sparsity S = {}. Every patch that \
              touches a hole is coded.",
-            self.baseline.sparsity
+            baseline.sparsity
         );
         Ok(Outcome {
             caption,

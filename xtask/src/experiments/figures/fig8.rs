@@ -6,8 +6,8 @@ use super::gaps::{self, Gaps};
 use crate::experiments::experiment::{Experiment, Row};
 use crate::experiments::settings::Setup;
 
-const CAPTION: &str = "The M* learner's PSNR less INK-SVD's, by image pair and by curve, and each \
-    dictionary's M* above a Gaussian matrix's. Blue favours the M* learner.";
+const CAPTION: &str = "The learner's PSNR less INK-SVD's, by image pair and by curve, and each \
+    dictionary's M* above a Gaussian matrix's. Blue favours the learner.";
 
 pub(crate) fn prepare(setup: &Setup<'_>) -> Result<Box<dyn Experiment>> {
     gaps::prepare(setup, CAPTION, draw)

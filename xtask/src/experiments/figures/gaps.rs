@@ -1,5 +1,5 @@
-//! The inpainting sweep behind fig6, fig7 and fig8: the M\* learner against a baseline, for every
-//! mask, training sparsity, training image and test image.
+//! The inpainting sweep behind fig6, fig7 and fig8: the M\* learner and any additions against a
+//! baseline, for every mask, training sparsity, training image and test image.
 //!
 //! A *gap* is the learner's quality less the baseline's, averaged over reconstruction sparsities.
 
@@ -9,6 +9,7 @@ use mstar_core::statistics::mean;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
+use super::additions::AdditionSettings;
 use super::learning::{CurveSettings, LearningSettings, gaussian_mstar};
 use super::style::{BLACK, FROM_RAMP, Method};
 use crate::experiments::experiment::{Experiment, Outcome, Row};
@@ -29,6 +30,7 @@ const COLUMNS: &[&str] = &[
     "ssim_gap",
     "baseline_mstar",
     "learner_mstar",
+    "learner",
 ];
 
 #[derive(Deserialize)]
@@ -44,45 +46,51 @@ struct Settings {
     #[serde(flatten)]
     curve: CurveSettings,
     #[serde(flatten)]
+    additions: AdditionSettings,
+    #[serde(flatten)]
     learning: LearningSettings,
 }
 
 struct GapSweep {
     baseline: Method,
+    /// The M\* learner, and then any additions.
+    learners: Vec<(Method, Update)>,
     image_names: Vec<String>,
-    pairs: Vec<Pair>,
+    cases: Vec<Case>,
     caption: &'static str,
     draw: fn(&Gaps) -> Vec<Row>,
 }
 
-/// The two dictionaries for one mask, training sparsity and training image.
-struct Pair {
+/// One mask, training sparsity and training image.
+struct Case {
     mask_name: String,
     /// The index of the training image.
     train: usize,
     baseline: Training,
-    learner: Training,
     /// One for each image.
     tests: Vec<Evaluation>,
 }
 
-/// The results of the sweep.
+/// The results of one learner.
 pub(super) struct Gaps {
     baseline: Method,
+    learner: Method,
     image_names: Vec<String>,
     gaps: Vec<Gap>,
     gaussian_mstar: f64,
-    /// For each pair, the baseline's M\* less a Gaussian matrix's.
+    /// For each case, the baseline's M\* less a Gaussian matrix's.
     baseline_excess: Vec<f64>,
     /// The same for the learner.
     learner_excess: Vec<f64>,
 }
 
-/// The gap of one pair on one test image. The images are given by their indices.
+/// The gap of one case on one test image. The images are given by their indices.
 struct Gap {
     train: usize,
     test: usize,
     quality: Quality,
+    /// The gap in PSNR at each reconstruction sparsity.
+    psnr_by_k: Vec<f64>,
 }
 
 /// The sweep, whose results `draw` will lay out.
@@ -102,22 +110,22 @@ pub(super) fn prepare(
     let learning = &settings.learning;
     let loader = setup.loader(&settings.size)?;
     let images = loader.all(&settings.images, Kind::Photograph)?;
-    let learner_update = learning.mstar(&settings.mu)?;
+    let mut learners = vec![(Method::MSTAR, learning.mstar(&settings.mu)?)];
+    learners.extend(settings.additions.learners()?);
     let masks = loader.all(&settings.masks, Kind::Mask)?;
     let sparsities = settings.sparsities.each_within(limits::SPARSITY)?;
 
-    let mut pairs = Vec::new();
+    let mut cases = Vec::new();
     for mask in &masks {
         let tests = settings.curve.evaluations(&images, Some(mask))?;
         for &sparsity in &sparsities {
             for (train, image) in images.iter().enumerate() {
                 let image = std::slice::from_ref(image);
                 let common = learning.baseline(image, Some(mask), sparsity, setup.seed)?;
-                pairs.push(Pair {
+                cases.push(Case {
                     mask_name: mask.name.clone(),
                     train,
                     baseline: common.with(baseline_update),
-                    learner: common.with(learner_update),
                     tests: tests.clone(),
                 });
             }
@@ -126,7 +134,8 @@ pub(super) fn prepare(
     Ok(Box::new(GapSweep {
         baseline,
         image_names: images.into_iter().map(|image| image.name).collect(),
-        pairs,
+        learners,
+        cases,
         caption,
         draw,
     }))
@@ -135,65 +144,92 @@ pub(super) fn prepare(
 impl Experiment for GapSweep {
     fn sweep(&self) -> Sweep {
         let mut sweep = Sweep::default();
-        for pair in &self.pairs {
-            sweep.add(&pair.baseline, &pair.tests);
-            sweep.add(&pair.learner, &pair.tests);
+        for case in &self.cases {
+            sweep.add(&case.baseline, &case.tests);
+            for &(_, update) in &self.learners {
+                sweep.add(&case.baseline.with(update), &case.tests);
+            }
         }
         sweep
     }
 
     fn finish(&self, store: &Store) -> Result<Outcome> {
-        let mut gaps = Gaps {
-            baseline: self.baseline,
-            image_names: self.image_names.clone(),
-            gaps: Vec::new(),
-            gaussian_mstar: gaussian_mstar(&self.pairs[0].baseline)?,
-            baseline_excess: Vec::new(),
-            learner_excess: Vec::new(),
-        };
+        let gaussian_mstar = gaussian_mstar(&self.cases[0].baseline)?;
         let mut table = Table::new(COLUMNS);
-        for pair in &self.pairs {
-            gaps.add(pair, store, &mut table)?;
+        let mut rows = Vec::new();
+        let mut numbers = Value::Null;
+        for &(learner, update) in &self.learners {
+            let mut gaps = Gaps {
+                baseline: self.baseline,
+                learner,
+                image_names: self.image_names.clone(),
+                gaps: Vec::new(),
+                gaussian_mstar,
+                baseline_excess: Vec::new(),
+                learner_excess: Vec::new(),
+            };
+            for case in &self.cases {
+                gaps.add(case, update, store, &mut table)?;
+            }
+            rows.extend((self.draw)(&gaps));
+            // The paper's learner has the top level, and each addition an object in it.
+            if numbers.is_null() {
+                numbers = gaps.numbers();
+            } else {
+                numbers[learner.name] = gaps.numbers();
+            }
         }
         Ok(Outcome {
             caption: self.caption.into(),
-            rows: (self.draw)(&gaps),
+            rows,
             table,
-            numbers: gaps.numbers(),
+            numbers,
         })
     }
 }
 
 impl Gaps {
-    /// Takes in the results of `pair`, and adds them to `table`.
-    fn add(&mut self, pair: &Pair, store: &Store, table: &mut Table) -> Result<()> {
-        let baseline_mstar = pair.baseline.dictionary(store)?.mstar;
-        let learner_mstar = pair.learner.dictionary(store)?.mstar;
+    /// Takes in the results of the learner with `update` on `case`, and adds them to `table`.
+    fn add(&mut self, case: &Case, update: Update, store: &Store, table: &mut Table) -> Result<()> {
+        let learner = case.baseline.with(update);
+        let baseline_mstar = case.baseline.dictionary(store)?.mstar;
+        let learner_mstar = learner.dictionary(store)?.mstar;
         self.baseline_excess
             .push(baseline_mstar - self.gaussian_mstar);
         self.learner_excess
             .push(learner_mstar - self.gaussian_mstar);
-        for (test, evaluation) in pair.tests.iter().enumerate() {
-            let baseline_curve = evaluation.curve(&pair.baseline, store)?;
-            let learner_curve = evaluation.curve(&pair.learner, store)?;
+        for (test, evaluation) in case.tests.iter().enumerate() {
+            let baseline_curve = evaluation.curve(&case.baseline, store)?;
+            let learner_curve = evaluation.curve(&learner, store)?;
             let quality = learner_curve.gap_to(&baseline_curve);
+            let psnrs = learner_curve.psnr.iter().zip(&baseline_curve.psnr);
             self.gaps.push(Gap {
-                train: pair.train,
+                train: case.train,
                 test,
                 quality,
+                psnr_by_k: psnrs.map(|(ours, theirs)| ours - theirs).collect(),
             });
             table.push(json!([
-                pair.mask_name,
-                pair.baseline.sparsity,
-                self.image_names[pair.train],
+                case.mask_name,
+                case.baseline.sparsity,
+                self.image_names[case.train],
                 self.image_names[test],
                 quality.psnr,
                 quality.ssim,
                 baseline_mstar,
-                learner_mstar
+                learner_mstar,
+                self.learner.name
             ]));
         }
         Ok(())
+    }
+
+    fn mean_psnr_gap_by_k(&self) -> Vec<f64> {
+        let mean_at = |index: usize| {
+            let gaps: Vec<f64> = self.gaps.iter().map(|gap| gap.psnr_by_k[index]).collect();
+            mean(&gaps)
+        };
+        (0..self.gaps[0].psnr_by_k.len()).map(mean_at).collect()
     }
 
     fn psnr_gaps(&self) -> Vec<f64> {
@@ -211,6 +247,7 @@ impl Gaps {
             "curves_per_method": self.gaps.len(),
             "mean_psnr_gap_db": mean(&psnr_gaps),
             "share_with_higher_psnr": share_positive(&psnr_gaps),
+            "mean_psnr_gap_db_by_k": self.mean_psnr_gap_by_k(),
             "mean_ssim_gap": mean(&ssim_gaps),
             "share_with_higher_ssim": share_positive(&ssim_gaps),
             "gaussian_mstar": self.gaussian_mstar,
@@ -230,6 +267,11 @@ impl Gaps {
         mean(&gaps)
     }
 
+    /// What a gap is, in words.
+    fn difference(&self) -> String {
+        format!("{} less {}", self.learner.label, self.baseline.label)
+    }
+
     pub(super) fn heat_map(&self) -> Panel {
         let count = self.image_names.len();
         let mut cells = Vec::new();
@@ -238,7 +280,7 @@ impl Gaps {
                 cells.push((train as f64, test as f64, self.mean_psnr_gap(train, test)));
             }
         }
-        let ramp_label = format!("Mean PSNR, M* learner less {} (dB)", self.baseline.label);
+        let ramp_label = format!("Mean PSNR, {} (dB)", self.difference());
         let ramp = Ramp::diverging(&ramp_label, cells.iter().map(|&(_, _, gap)| gap));
         let cells = Mark::Cells {
             cells,
@@ -261,9 +303,8 @@ impl Gaps {
     }
 
     fn gap_histogram(&self, axis: &str, gaps: Vec<f64>) -> Panel {
-        let title = format!("M* learner less {}", self.baseline.label);
-        Chart::new(title, axis, "Curves")
-            .histograms(&[("", Method::MSTAR.style, gaps)])
+        Chart::new(self.difference(), axis, "Curves")
+            .histograms(&[("", self.learner.style, gaps)])
             .with("no gap", BLACK, Mark::Rule(0.0))
             .into()
     }
@@ -272,7 +313,7 @@ impl Gaps {
         let sample = |method: Method, excess: &[f64]| (method.label, method.style, excess.to_vec());
         let samples = [
             sample(self.baseline, &self.baseline_excess),
-            sample(Method::MSTAR, &self.learner_excess),
+            sample(self.learner, &self.learner_excess),
         ];
         let x_axis = "M* less a Gaussian matrix's";
         Chart::new("M* of the dictionaries", x_axis, "Dictionaries")

@@ -4,6 +4,7 @@
 //! function `prepare` that checks them and returns the experiment. Figures and tables are numbered
 //! as in Barré and d'Aspremont, *An M\* Proxy for Sparse Recovery Performance*.
 
+mod additions;
 mod gaps;
 mod learning;
 mod spirals;

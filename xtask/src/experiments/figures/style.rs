@@ -46,6 +46,21 @@ impl Method {
         label: "M* learner",
         style: BLUE,
     };
+    pub(super) const ROBUST: Self = Self {
+        name: "robust",
+        label: "robust learner",
+        style: BLACK,
+    };
+    pub(super) const ATOM_NOISE: Self = Self {
+        name: "atom_noise",
+        label: "noise on the atoms",
+        style: ORANGE,
+    };
+    pub(super) const TIGHT_FRAME: Self = Self {
+        name: "tight_frame",
+        label: "pull to a tight frame",
+        style: SKY_BLUE,
+    };
 }
 
 /// `text` with the minus sign of print in place of each hyphen.

@@ -7,6 +7,7 @@ use mstar_charts::Panel;
 use serde::Deserialize;
 use serde_json::json;
 
+use super::additions::AdditionSettings;
 use super::learning::{DamagedImageSettings, LearningSettings};
 use super::style::Method;
 use crate::console::Bar;
@@ -18,6 +19,9 @@ use crate::experiments::table::Table;
 const CAPTION: &str = "Time to learn one dictionary. The paper's times are for its full scale, on \
     its authors' machine.";
 
+/// Of one row of the table, as a share of the figure's width.
+const ROW_HEIGHT: f64 = 0.035;
+
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Settings {
@@ -27,19 +31,21 @@ struct Settings {
     #[serde(flatten)]
     damaged: DamagedImageSettings,
     #[serde(flatten)]
+    additions: AdditionSettings,
+    #[serde(flatten)]
     learning: LearningSettings,
 }
 
 struct LearningTimes {
     baseline: Training,
-    entries: [Entry; 3],
+    entries: Vec<Entry>,
 }
 
 struct Entry {
     method: Method,
     update: Update,
-    /// The time in the paper's Table 1.
-    paper_seconds: u32,
+    /// The time in the paper's Table 1, if it has the method.
+    paper_seconds: Option<u32>,
 }
 
 pub(crate) fn prepare(setup: &Setup<'_>) -> Result<Box<dyn Experiment>> {
@@ -48,23 +54,30 @@ pub(crate) fn prepare(setup: &Setup<'_>) -> Result<Box<dyn Experiment>> {
     let learning = &settings.learning;
     let baseline = settings.damaged.baseline(learning, &loader, setup.seed)?;
     let coherence = settings.coherence.within(limits::COHERENCE)?;
-    let entries = [
+    let mut entries = vec![
         Entry {
             method: Method::WKSVD,
             update: Update::Ksvd,
-            paper_seconds: 444,
+            paper_seconds: Some(444),
         },
         Entry {
             method: Method::INK_SVD,
             update: Update::InkSvd { coherence },
-            paper_seconds: 495,
+            paper_seconds: Some(495),
         },
         Entry {
             method: Method::MSTAR,
             update: learning.mstar(&settings.mu)?,
-            paper_seconds: 196,
+            paper_seconds: Some(196),
         },
     ];
+    for (method, update) in settings.additions.learners()? {
+        entries.push(Entry {
+            method,
+            update,
+            paper_seconds: None,
+        });
+    }
     Ok(Box::new(LearningTimes { baseline, entries }))
 }
 
@@ -90,7 +103,7 @@ impl Experiment for LearningTimes {
             cells.push(vec![
                 label.into(),
                 format!("{seconds:.2}"),
-                paper_seconds.to_string(),
+                paper_seconds.map_or(String::new(), |seconds| seconds.to_string()),
             ]);
             table.push(json!([name, seconds, paper_seconds]));
             numbers[format!("{name}_seconds")] = json!(seconds);
@@ -98,7 +111,7 @@ impl Experiment for LearningTimes {
         Ok(Outcome {
             caption: CAPTION.into(),
             rows: vec![Row {
-                height: 0.14,
+                height: ROW_HEIGHT * cells.len() as f64,
                 panels: vec![Panel::table(cells)],
             }],
             table,

@@ -103,6 +103,13 @@ fn trainings() -> Vec<(&'static str, Training)> {
         ("M*, strong pull on F", intact.with(mstar(1e3, 0.5))),
         ("M*, unused atoms", unused_atoms.with(mstar(1e3, 1e-4))),
         ("direct descent, damaged", damaged.with(direct)),
+        ("least squares, damaged", damaged.with(Update::LeastSquares)),
+        ("robust, damaged", damaged.with(Update::Robust)),
+        (
+            "noise on the atoms",
+            intact.with(Update::AtomNoise { length: 0.1 }),
+        ),
+        ("tight frame", intact.with(Update::TightFrame { pull: 0.2 })),
         ("K-SVD, classic OMP", classic),
         ("K-SVD, constant start", constant_start),
         ("K-SVD, unused atoms", unused_atoms),

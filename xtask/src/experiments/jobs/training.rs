@@ -1,7 +1,7 @@
 //! The job that learns one dictionary.
 
 use anyhow::Result;
-use dictlearn::{Alternation, Learner, Method, Penalty, Signals, Start, StiefelSgd};
+use dictlearn::{Alternation, Learner, Method, NoisyDescent, Penalty, Signals, Start, StiefelSgd};
 use imaging::Image;
 use mstar_core::{Estimator, random};
 use serde::Serialize;
@@ -42,6 +42,18 @@ pub(crate) enum Update {
         sgd_steps: usize,
         step_size: f64,
     },
+    /// Least squares alone.
+    LeastSquares,
+    /// Least squares, then the library's descent on M\* with noise.
+    Robust,
+    /// Least squares, then noise on the atoms.
+    AtomNoise {
+        length: f64,
+    },
+    /// Least squares, then a pull towards a tight frame.
+    TightFrame {
+        pull: f64,
+    },
 }
 
 impl Update {
@@ -63,13 +75,18 @@ impl Update {
                 sgd_steps,
                 step_size,
             } => Method::DirectMstar(StiefelSgd::new(sgd_steps, step_size)),
+            Self::LeastSquares => Method::Robust(NoisyDescent::new().steps(0)),
+            Self::Robust => Method::robust(),
+            Self::AtomNoise { length } => Method::AtomNoise(length),
+            Self::TightFrame { pull } => Method::TightFrame(pull),
         }
     }
 
+    /// The steps on plain M\* in an iteration. No other addition to an update costs much.
     fn descent_steps(self) -> usize {
         match self {
-            Self::Ksvd | Self::InkSvd { .. } => 0,
             Self::Mstar { sgd_steps, .. } | Self::Direct { sgd_steps, .. } => sgd_steps,
+            _ => 0,
         }
     }
 }
