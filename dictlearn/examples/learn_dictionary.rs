@@ -1,5 +1,5 @@
-//! Learns dictionaries from the patches of a scratched picture, by K-SVD and with the M\* penalty,
-//! and compares their M\* and their error on undamaged patches.
+//! Learns dictionaries from the patches of a scratched picture, by K-SVD, with the M\* penalty and
+//! by the robust learner, and compares their M\* and their error on undamaged patches.
 
 use dictlearn::imaging::{Image, Mask, Plane};
 use dictlearn::mstar_core::Estimator;
@@ -28,7 +28,12 @@ fn main() -> Result<(), Error> {
     let training = Signals::patches(&image, Some(&scratches), PATCH_SIDE, count, 0)?;
     let undamaged = Signals::patches(&image, None, PATCH_SIDE, count, 1)?;
 
-    for (name, method) in [("K-SVD", Method::KSvd), ("M* penalty", Method::mstar())] {
+    let methods = [
+        ("K-SVD", Method::KSvd),
+        ("M* penalty", Method::mstar()),
+        ("robust", Method::robust()),
+    ];
+    for (name, method) in methods {
         let learner = Learner::new(method)
             .atoms(atoms)
             .sparsity(SPARSITY)

@@ -72,7 +72,7 @@ impl PatchDecoder {
     }
 
     /// As [`inpaint`](Self::inpaint) on each of `images`, with the same bits. The images share the
-    /// work that depends on the mask alone, which pays from about five of them on.
+    /// work that depends on the mask alone, which saves most at large sparsities.
     ///
     /// # Errors
     ///

@@ -1,7 +1,8 @@
 //! Orthogonal matching pursuit (OMP).
 //!
-//! `pursuit` codes one signal, and serves the decoder and the inpainter too. `coder` runs it over
-//! many signals. `complex` does both for complex numbers.
+//! `pursuit` codes one signal, and serves the decoder and the inpainter too. It takes inner
+//! products under a mask from `known_gram`, and `missing_fits` extends its fits to the masked
+//! entries. `coder` runs it over many signals. `complex` codes complex signals.
 
 mod atoms;
 mod blocks;

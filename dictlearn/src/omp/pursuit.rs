@@ -270,7 +270,7 @@ impl<'a, T: Real, const CHANNELS: usize> Pursuit<'a, T, CHANNELS> {
         }
     }
 
-    /// The rows pₖ so far.
+    /// The rows pₖ, of which the last step's and all later ones are stale.
     #[inline(always)]
     pub(super) fn projections(&self) -> &[T] {
         &self.projections

@@ -6,7 +6,7 @@ use anyhow::Result;
 use serde::Deserialize;
 
 use super::style::Method;
-use crate::experiments::jobs::Update;
+use crate::experiments::jobs::{Training, Update};
 use crate::experiments::settings::Setting;
 
 const NOISE_LENGTH: RangeInclusive<f64> = 0.0..=10.0;
@@ -35,5 +35,21 @@ impl AdditionSettings {
             learners.push((Method::TIGHT_FRAME, Update::TightFrame { pull }));
         }
         Ok(learners)
+    }
+
+    /// The job `wksvd`, the same job with the update `mstar`, and then with each addition.
+    pub(super) fn all_trainings(
+        &self,
+        wksvd: &Training,
+        mstar: Update,
+    ) -> Result<Vec<(Method, Training)>> {
+        let mut trainings = vec![
+            (Method::WKSVD, wksvd.clone()),
+            (Method::MSTAR, wksvd.with(mstar)),
+        ];
+        for (method, update) in self.learners()? {
+            trainings.push((method, wksvd.with(update)));
+        }
+        Ok(trainings)
     }
 }

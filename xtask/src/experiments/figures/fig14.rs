@@ -126,10 +126,12 @@ impl Experiment for Compression {
                 gaps.iter().map(|&(_, gap)| gap).collect();
             summary = summary.with(format!("μ = {mu:e}"), style, Mark::Line(gaps));
         }
-        rows.push(Row {
-            height: 0.28,
-            panels: vec![summary.into()],
-        });
+        if self.baselines.len() > 1 {
+            rows.push(Row {
+                height: 0.28,
+                panels: vec![summary.into()],
+            });
+        }
         Ok(Outcome {
             caption: self.caption(),
             rows,

@@ -12,7 +12,7 @@ use super::additions::AdditionSettings;
 use super::learning::{DamagedImageSettings, LearningSettings};
 use super::style::Method;
 use crate::experiments::experiment::{Experiment, Outcome, Row};
-use crate::experiments::jobs::{Quality, Store, Sweep, Training, Update};
+use crate::experiments::jobs::{Quality, Store, Sweep, Training};
 use crate::experiments::picture::{Kind, Picture};
 use crate::experiments::settings::{Setting, Setup, limits};
 use crate::experiments::table::Table;
@@ -58,16 +58,9 @@ pub(crate) fn prepare(setup: &Setup<'_>) -> Result<Box<dyn Experiment>> {
     let loader = setup.loader(&settings.size)?;
     let learning = &settings.learning;
     let baseline = settings.damaged.baseline(learning, &loader, setup.seed)?;
-    let mut updates = vec![
-        (Method::WKSVD, Update::Ksvd),
-        (Method::MSTAR, learning.mstar(&settings.mu)?),
-    ];
-    updates.extend(settings.additions.learners()?);
-    let learners = updates
-        .into_iter()
-        .map(|(method, update)| (method, baseline.with(update)));
+    let mstar = learning.mstar(&settings.mu)?;
     Ok(Box::new(OneInpainting {
-        learners: learners.collect(),
+        learners: settings.additions.all_trainings(&baseline, mstar)?,
         k: settings.k.within(limits::SPARSITY)?,
         zoom: settings.zoom.within(ZOOM_SIDE)?,
         mask: settings.damaged.mask(&loader)?,

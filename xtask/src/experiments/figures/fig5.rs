@@ -9,7 +9,7 @@ use super::additions::AdditionSettings;
 use super::learning::{CurveSettings, DamagedImageSettings, LearningSettings};
 use super::style::{K_AXIS, Method, PSNR_AXIS};
 use crate::experiments::experiment::{Experiment, Outcome, Row};
-use crate::experiments::jobs::{Evaluation, Store, Sweep, Training, Update};
+use crate::experiments::jobs::{Evaluation, Store, Sweep, Training};
 use crate::experiments::picture::Kind;
 use crate::experiments::settings::{Setting, Setup};
 use crate::experiments::table::Table;
@@ -42,17 +42,10 @@ pub(crate) fn prepare(setup: &Setup<'_>) -> Result<Box<dyn Experiment>> {
     let learning = &settings.learning;
     let baseline = settings.damaged.baseline(learning, &loader, setup.seed)?;
     let image = loader.one(&settings.test, Kind::Photograph)?;
-    let mut updates = vec![
-        (Method::WKSVD, Update::Ksvd),
-        (Method::MSTAR, learning.mstar(&settings.mu)?),
-    ];
-    updates.extend(settings.additions.learners()?);
-    let learners = updates
-        .into_iter()
-        .map(|(method, update)| (method, baseline.with(update)));
+    let mstar = learning.mstar(&settings.mu)?;
     Ok(Box::new(InpaintingCurves {
         test: settings.curve.evaluation(&image, baseline.mask.as_ref())?,
-        learners: learners.collect(),
+        learners: settings.additions.all_trainings(&baseline, mstar)?,
     }))
 }
 

@@ -2,19 +2,20 @@
 //! learners that condition their dictionary, and the strength μ of the penalty.
 
 mod runs;
+mod study;
 
 use std::ops::RangeInclusive;
 
 use anyhow::Result;
 use mstar_charts::{Chart, Mark};
-use mstar_core::statistics::{mean, rank_correlation, std_error};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use self::runs::{Bench, COLUMNS, Runs, Variant, error_bar};
+use self::runs::{Bench, COLUMNS, Variant, error_bar};
+use self::study::{Part, Study};
 use super::additions::AdditionSettings;
 use super::learning::{CurveSettings, DamagedImageSettings, Descent, LearningSettings};
-use super::style::{BLACK, BLUE, GREEN, K_AXIS, Method, ORANGE, PSNR_AXIS, PURPLE, SKY_BLUE};
+use super::style::{BLACK, BLUE, GREEN, Method, ORANGE, PURPLE, SKY_BLUE};
 use crate::experiments::experiment::{Experiment, Outcome, Row};
 use crate::experiments::jobs::{Store, Sweep, Update};
 use crate::experiments::picture::Kind;
@@ -58,21 +59,6 @@ struct Ablation {
     /// The grid of the study of strength.
     sparsities: Vec<usize>,
     mus: Vec<f64>,
-}
-
-/// A variant that has its own line in a chart.
-struct Part {
-    variant: Variant,
-    label: String,
-    style: usize,
-}
-
-/// Variants that are drawn together. The first is the baseline.
-struct Study {
-    /// In the CSV and JSON files.
-    name: &'static str,
-    title: String,
-    parts: Vec<Part>,
 }
 
 pub(crate) fn prepare(setup: &Setup<'_>) -> Result<Box<dyn Experiment>> {
@@ -261,60 +247,5 @@ fn wksvd_at(sparsity: usize) -> Variant {
         name: Method::WKSVD.name.into(),
         update: Update::Ksvd,
         sparsity,
-    }
-}
-
-impl Study {
-    fn add_numbers(&self, results: &[Runs], numbers: &mut Value) {
-        let mut psnrs = Vec::new();
-        let mut mstars = Vec::new();
-        let mut noisy_mstars = Vec::new();
-        for (part, runs) in self.parts.iter().zip(results) {
-            let gaps = runs.psnr_gaps_to(&results[0]);
-            numbers[&part.variant.name] = json!({
-                "mstar": mean(&runs.mstars),
-                "noisy_mstar": mean(&runs.noisy_mstars),
-                "condition_number": mean(&runs.condition_numbers),
-                "psnr_db": mean(&runs.mean_psnrs()),
-                "gap_to_wksvd_db": mean(&gaps),
-                "gap_std_error_db": std_error(&gaps),
-            });
-            psnrs.extend(runs.mean_psnrs());
-            mstars.extend(&runs.mstars);
-            noisy_mstars.extend(&runs.noisy_mstars);
-        }
-        numbers[format!("{}_rank_correlation_with_psnr", self.name)] = json!({
-            "mstar": rank_correlation(&mstars, &psnrs),
-            "noisy_mstar": rank_correlation(&noisy_mstars, &psnrs),
-        });
-    }
-
-    /// PSNR against k, and below it against M\* without and with noise.
-    fn draw(&self, results: &[Runs], bench: &Bench) -> [Row; 2] {
-        let mean_psnr_axis = "PSNR, mean over k (dB)";
-        let noisy_axis = format!("M* with noise, ρ = {}", bench.noise_ratio);
-        let mut against_k = Chart::new(&self.title, K_AXIS, PSNR_AXIS);
-        let mut against_plain = Chart::new("", "M* without noise", mean_psnr_axis);
-        let mut against_noisy = Chart::new("", noisy_axis.as_str(), mean_psnr_axis);
-        for (part, runs) in self.parts.iter().zip(results) {
-            let points = |mstars: &[f64]| {
-                Mark::Points(mstars.iter().copied().zip(runs.mean_psnrs()).collect())
-            };
-            let bars = runs.psnr_error_bars(&bench.test.sparsities);
-            against_k = against_k.with(&part.label, part.style, Mark::ErrorBars(bars));
-            // The chart above has the legend.
-            against_plain = against_plain.with("", part.style, points(&runs.mstars));
-            against_noisy = against_noisy.with("", part.style, points(&runs.noisy_mstars));
-        }
-        [
-            Row {
-                height: 0.36,
-                panels: vec![against_k.into()],
-            },
-            Row {
-                height: 0.26,
-                panels: vec![against_plain.into(), against_noisy.into()],
-            },
-        ]
     }
 }
