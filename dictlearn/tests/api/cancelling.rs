@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use dictlearn::faer::{Mat, MatMut, MatRef};
 use dictlearn::imaging::{Image, Mask};
 use dictlearn::{
-    Alternation, Cancel, Error, Inpainter, Learner, Omp, Preset, Signals, StiefelSgd,
+    Alternation, Cancel, Error, Inpainter, Learner, Method, Omp, Preset, Signals, StiefelSgd,
     bundled_dictionary, mstar_core,
 };
 use test_support::{gaussian_matrix, on_threads, seed};
