@@ -1,10 +1,11 @@
-//! One module for each target, and four that several targets share.
+//! One module for each target, and those that several targets share.
 //!
 //! A target's module has a serde struct with the keys of `xtask/experiments/TARGET.toml`, and a
 //! function `prepare` that checks them and returns the experiment. Figures and tables are numbered
 //! as in Barré and d'Aspremont, *An M\* Proxy for Sparse Recovery Performance*.
 
 mod additions;
+mod columns;
 mod gaps;
 mod learning;
 mod spirals;

@@ -12,6 +12,7 @@ use mstar_core::{Estimator, Recovery, SectionSettings, coherence, ensembles, noi
 use serde::Deserialize;
 use serde_json::json;
 
+use super::columns::unit_columns;
 use super::learning::LearningSettings;
 use super::style::with_minus_signs;
 use crate::console::Bar;
@@ -286,10 +287,7 @@ impl ProxyComparison {
 
     fn measure(&self, mut matrix: Mat<f64>) -> Result<Measurement> {
         if self.normalise {
-            for mut column in matrix.col_iter_mut() {
-                // A zero column stays zero.
-                column /= column.norm_l2().max(f64::MIN_POSITIVE);
-            }
+            matrix = unit_columns(matrix);
         }
         let estimator = Estimator::new().samples(self.mstar_samples).seed(self.seed);
         let recovery = Recovery::new().trials(self.trials).seed(self.seed);

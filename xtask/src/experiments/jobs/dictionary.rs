@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use dictlearn::{Omp, PatchDecoder, Rule};
-use faer::{Mat, MatRef};
+use faer::MatRef;
 use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]
@@ -27,15 +27,6 @@ impl Dictionary {
     pub(crate) fn matrix(&self) -> MatRef<'_, f64> {
         let atoms = self.values.len() / self.rows;
         MatRef::from_column_major_slice(&self.values, self.rows, atoms)
-    }
-
-    /// The atoms at unit length, which is how OMP sees them.
-    pub(crate) fn unit_atoms(&self) -> Mat<f64> {
-        let mut atoms = self.matrix().to_owned();
-        for mut atom in atoms.col_iter_mut() {
-            atom /= atom.norm_l2().max(f64::MIN_POSITIVE);
-        }
-        atoms
     }
 
     pub(crate) fn decoder(&self) -> Result<PatchDecoder> {

@@ -1,12 +1,14 @@
 //! One variant of a learner over several seeds, and what is measured on it.
 
 use anyhow::{Context, Result};
+use faer::Mat;
 use lp_cheb::noisy::Sensing;
 use mstar_core::statistics::{mean, std_error};
 use mstar_core::{Estimator, SectionSettings};
 use serde_json::json;
 
-use crate::experiments::jobs::{Curve, Dictionary, Evaluation, Store, Training, Update};
+use crate::experiments::figures::columns::unit_columns;
+use crate::experiments::jobs::{Curve, Evaluation, Store, Training, Update};
 use crate::experiments::table::Table;
 
 pub(super) const COLUMNS: &[&str] = &[
@@ -74,7 +76,9 @@ impl Bench {
             let curve = self.test.curve(&training, store)?;
             let dictionary = training.dictionary(store)?;
             let mstar = dictionary.mstar;
-            let noisy = self.noisy_mstar(&dictionary, &training)?;
+            // OMP ignores the lengths of the atoms.
+            let atoms = unit_columns(dictionary.matrix().to_owned());
+            let noisy = self.noisy_mstar(&atoms, &training)?;
             let Training { sparsity, seed, .. } = training;
             for (k, psnr) in self.test.sparsities.iter().zip(&curve.psnr) {
                 table.push(json!([
@@ -88,7 +92,7 @@ impl Bench {
                     noisy
                 ]));
             }
-            runs.condition_numbers.push(condition_number(&dictionary)?);
+            runs.condition_numbers.push(condition_number(&atoms)?);
             runs.curves.push(curve);
             runs.mstars.push(mstar);
             runs.noisy_mstars.push(noisy);
@@ -96,8 +100,7 @@ impl Bench {
         Ok(runs)
     }
 
-    fn noisy_mstar(&self, dictionary: &Dictionary, training: &Training) -> Result<f64> {
-        let atoms = dictionary.unit_atoms();
+    fn noisy_mstar(&self, atoms: &Mat<f64>, training: &Training) -> Result<f64> {
         let sensing = Sensing::dense(atoms.as_ref())?;
         let settings = SectionSettings::new(&sensing).noise_ratio(self.noise_ratio);
         let estimator = Estimator::new().samples(training.mstar_samples);
@@ -108,8 +111,8 @@ impl Bench {
     }
 }
 
-fn condition_number(dictionary: &Dictionary) -> Result<f64> {
-    let values = dictionary.unit_atoms().singular_values();
+fn condition_number(atoms: &Mat<f64>) -> Result<f64> {
+    let values = atoms.singular_values();
     let values = values
         .ok()
         .context("the singular values did not converge")?;
