@@ -257,6 +257,7 @@ pub(super) fn run(
         level: 0.0,
     };
     stepper.set_balance(steps.first_balance(problem));
+    offer_empty_column(record, &mut *stepper.products);
     let mut current = Iterate {
         x: vec![0.0; problem.a.cols()],
         y: vec![0.0; problem.a.rows()],
@@ -304,6 +305,32 @@ pub(super) fn run(
         x: stepped.x,
         y: stepped.y,
     })
+}
+
+/// A column of zeros is a null vector by itself. In a matrix that is mostly empty the best of them
+/// is the maximiser of the width, which the steps would take very long to reach.
+fn offer_empty_column(record: &mut Record<'_>, products: &mut dyn Products) {
+    let Problem { a, ball, goal, .. } = record.problem;
+    let Goal::Width { g, .. } = goal else {
+        return;
+    };
+    let lengths = &a.lengths().columns;
+    let parts = |col: usize| (col..g.len()).step_by(lengths.len());
+    let squared_reach = |col: &usize| {
+        let squares = parts(*col).map(|part| (ball.weights[*col] * g[part]).powi(2));
+        squares.sum::<f64>()
+    };
+    let empty = (0..lengths.len()).filter(|&col| lengths[col] == 0.0);
+    let Some(best) = empty.max_by(|a, b| squared_reach(a).total_cmp(&squared_reach(b))) else {
+        return;
+    };
+    let mut x = vec![0.0; a.cols()];
+    for part in parts(best) {
+        x[part] = g[part];
+    }
+    let mut ax = vec![0.0; a.rows()];
+    products.times(&x, &mut ax);
+    record.offer_primal(&x, &ax);
 }
 
 /// Offers iterates to the record, and spaces out the proofs that cost further products.

@@ -93,3 +93,18 @@ fn bounds_hold_at_the_limit_on_iterations() {
         case.assert_bounds(&g, sigma, &found);
     }
 }
+
+#[test]
+fn a_matrix_that_is_mostly_empty_has_the_width_of_its_best_empty_column_at_once() {
+    let a = Sensing::sparse(2000, 4000, [(0, 0, 1.0)]).unwrap();
+    let mut g = normals(4000, 0);
+    g[0] = 0.0;
+    let solver = NoisyChebyshev::new(&a, 0.0).prepare().unwrap();
+    let found = solver.solve(&g).unwrap();
+    assert_close(
+        found.lower,
+        g.iter().fold(0.0, |most, g| g.abs().max(most)),
+        1e-12,
+    );
+    assert!(found.iterations <= 100, "{}", found.iterations);
+}
