@@ -2,6 +2,8 @@
 
 use std::fmt::Display;
 
+use crate::tone::Tone;
+
 /// Input that cannot be used.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -58,12 +60,20 @@ pub enum Error {
         requirement: &'static str,
     },
     /// Neither colour of a mask picture clearly marks the holes.
-    #[error("the mask is {:.0}% white and the image is blank under neither colour, so the holes could be either", white * 100.0)]
+    #[error("the mask is {:.0}% {tone} and the image is blank under neither colour, so the holes could be either", white * 100.0)]
     #[non_exhaustive]
     AmbiguousMask {
-        /// The share of white pixels.
+        /// The share of white pixels, or of the lighter or the opaque ones.
         white: f64,
+        /// What those pixels look like.
+        tone: Tone,
     },
+    /// A picture given as a mask has more than two tones.
+    #[error(
+        "the picture has more than two tones, so it looks like a photograph or a plot, not a mask"
+    )]
+    #[non_exhaustive]
+    NotAMask,
     /// A file is damaged, or in a form that cannot be read or written.
     #[error("{0}")]
     Codec(String),

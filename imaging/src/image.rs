@@ -111,6 +111,16 @@ impl Image {
         &self.samples
     }
 
+    /// The memory that the samples take.
+    pub fn bytes(&self) -> usize {
+        match &self.samples {
+            Samples::Bit(values) | Samples::U8(values) => size_of_val(&values[..]),
+            Samples::U16(values) => size_of_val(&values[..]),
+            Samples::F32(values) => size_of_val(&values[..]),
+            Samples::F64(values) => size_of_val(&values[..]),
+        }
+    }
+
     /// The value of white, for integer types. Floats have no fixed scale.
     pub fn white(&self) -> Option<f64> {
         match self.samples {
@@ -150,11 +160,7 @@ impl Image {
         if self.colours() == 1 {
             return self.samples.value(first);
         }
-        let red = self.samples.value(first);
-        let green = self.samples.value(first + 1);
-        let blue = self.samples.value(first + 2);
-        // In this form, three equal colours give that value without rounding.
-        green + LUMA_RED * (red - green) + LUMA_BLUE * (blue - green)
+        luma_of([0, 1, 2].map(|colour| self.samples.value(first + colour)))
     }
 
     /// The luma of every pixel. Alpha is ignored.
@@ -183,6 +189,12 @@ impl Image {
         // The samples' own bounds check refuses the pixel, as long as the index does not overflow.
         pixel.saturating_mul(self.channels).saturating_add(channel)
     }
+}
+
+#[inline]
+pub(crate) fn luma_of([red, green, blue]: [f64; 3]) -> f64 {
+    // In this form, three equal colours give that value without rounding.
+    green + LUMA_RED * (red - green) + LUMA_BLUE * (blue - green)
 }
 
 impl From<&Plane> for Image {

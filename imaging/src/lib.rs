@@ -6,19 +6,23 @@ mod comparison;
 mod error;
 #[cfg(feature = "files")]
 pub mod files;
-mod holes;
 mod image;
+mod marks;
 mod mask;
 mod patches;
 mod plane;
 mod quality;
+mod tone;
 
 pub use averager::Averager;
 pub use comparison::{Comparison, compare};
 pub use error::Error;
-pub use holes::{HoleColour, MaskReading, read_mask};
 pub use image::{Image, Samples};
+pub use marks::{
+    HoleColour, MaskReading, SamplingReading, read_mask, read_own_mask, read_sampling,
+};
 pub use mask::Mask;
 pub use patches::PatchGrid;
 pub use plane::Plane;
 pub use quality::{psnr, ssim};
+pub use tone::Tone;

@@ -1,5 +1,7 @@
 //! The file formats: how each is recognised, and what it can hold.
 
+use std::fmt;
+
 use crate::error::Error;
 use crate::image::{Image, Samples};
 
@@ -22,6 +24,24 @@ pub enum Format {
     Pnm,
     /// 8 bits; grey with alpha is not stored.
     Bmp,
+    /// 8 bits, written without loss; grey is stored as colour.
+    WebP,
+    /// Read, but not written.
+    Gif,
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Png => "PNG",
+            Self::Tiff => "TIFF",
+            Self::Jpeg => "JPEG",
+            Self::Pnm => "PNM",
+            Self::Bmp => "BMP",
+            Self::WebP => "WebP",
+            Self::Gif => "GIF",
+        })
+    }
 }
 
 impl Format {
@@ -33,6 +53,8 @@ impl Format {
             "jpg" | "jpeg" => Some(Self::Jpeg),
             "pnm" | "pbm" | "pgm" | "ppm" => Some(Self::Pnm),
             "bmp" => Some(Self::Bmp),
+            "webp" => Some(Self::WebP),
+            "gif" => Some(Self::Gif),
             _ => None,
         }
     }
@@ -47,6 +69,22 @@ impl Format {
             [b'P', b'1'..=b'7', b'\n' | b'\r' | b' ' | b'\t' | b'#', ..] => Some(Self::Pnm),
             // The four reserved zeros tell BMP from text that starts with these letters.
             [b'B', b'M', _, _, _, _, 0, 0, 0, 0, ..] => Some(Self::Bmp),
+            [b'G', b'I', b'F', b'8', b'7' | b'9', b'a', ..] => Some(Self::Gif),
+            [
+                b'R',
+                b'I',
+                b'F',
+                b'F',
+                _,
+                _,
+                _,
+                _,
+                b'W',
+                b'E',
+                b'B',
+                b'P',
+                ..,
+            ] => Some(Self::WebP),
             _ => None,
         }
     }
@@ -62,13 +100,15 @@ impl Format {
         let lost = match (self, image.samples()) {
             (Self::Tiff, _) => return Ok(()),
             (_, Samples::F32(_) | Samples::F64(_)) => "floating-point samples; use TIFF",
-            (Self::Jpeg | Self::Bmp, Samples::U16(_)) => "16-bit samples; use PNG or TIFF",
+            (Self::Gif, _) => "more than 256 colours; use PNG",
+            (Self::Jpeg | Self::Bmp | Self::WebP, Samples::U16(_)) => {
+                "16-bit samples; use PNG or TIFF"
+            }
             (Self::Jpeg | Self::Pnm, _) if has_alpha => "an alpha channel; use PNG or TIFF",
             (Self::Bmp, _) if is_grey && has_alpha => "grey with alpha; use PNG or TIFF",
             _ => return Ok(()),
         };
-        let name = format!("{self:?}").to_uppercase();
-        Err(Error::Codec(format!("{name} cannot hold {lost}")))
+        Err(Error::Codec(format!("{self} cannot hold {lost}")))
     }
 }
 
@@ -86,6 +126,8 @@ mod tests {
             ("rgb.jpg", Format::Jpeg),
             ("bilevel.pbm", Format::Pnm),
             ("rgb.bmp", Format::Bmp),
+            ("rgb.gif", Format::Gif),
+            ("rgba.webp", Format::WebP),
         ];
         for (name, format) in cases {
             let (_, extension) = name.split_once('.').unwrap();

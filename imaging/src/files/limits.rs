@@ -23,19 +23,15 @@ pub(super) fn checked_size(height: u32, width: u32) -> Result<(usize, usize), Er
     Ok((height, width))
 }
 
-/// Refuses an image of `bytes` bytes if that much memory cannot be had, where a decoder would abort.
+/// Refuses an image that takes `bytes` bytes to read if they cannot be had, where a decoder would abort.
 pub(super) fn check_memory(bytes: usize) -> Result<(), Error> {
-    let mut probe = Vec::<u8>::new();
-    let reserved = probe.try_reserve_exact(bytes);
-    // The optimiser may drop an unused allocation, and assume that it succeeded.
-    std::hint::black_box(&probe);
-    if reserved.is_err() {
-        let megabytes = bytes / MEGABYTE;
-        return Err(Error::Codec(format!(
-            "the image needs {megabytes} MB, more memory than there is"
-        )));
+    if mstar_guard::has_memory(bytes) {
+        return Ok(());
     }
-    Ok(())
+    let megabytes = bytes / MEGABYTE;
+    Err(Error::Codec(format!(
+        "the image needs {megabytes} MB, more memory than there is"
+    )))
 }
 
 #[cfg(test)]

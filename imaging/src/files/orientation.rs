@@ -1,5 +1,7 @@
 //! EXIF orientation, which says where the stored top row and left column belong.
 
+use super::limits::check_memory;
+use super::metadata::Metadata;
 use crate::error::Error;
 use crate::image::{Image, Samples};
 
@@ -11,15 +13,24 @@ pub(super) struct Stored {
     pub(super) image: Image,
     /// From 1 to 8. Any other value leaves the image as it is.
     pub(super) orientation: u8,
+    pub(super) metadata: Metadata,
 }
 
 impl Stored {
-    pub(super) fn upright(self) -> Result<Image, Error> {
-        let Self { image, orientation } = self;
+    pub(super) fn upright(self) -> Result<(Image, Metadata), Error> {
+        let Self {
+            image,
+            orientation,
+            mut metadata,
+        } = self;
         if !(2..=8).contains(&orientation) {
-            return Ok(image);
+            return Ok((image, metadata));
         }
+        check_memory(image.bytes())?;
         let turn = Turn::new(orientation, image.size());
+        if turn.transposed {
+            metadata.transpose();
+        }
         let channels = image.channels();
         let samples = match image.samples() {
             Samples::Bit(values) => Samples::Bit(turn.apply(values, channels)),
@@ -29,7 +40,7 @@ impl Stored {
             Samples::F64(values) => Samples::F64(turn.apply(values, channels)),
         };
         let (height, width) = turn.upright_size();
-        Image::new(height, width, channels, samples)
+        Ok((Image::new(height, width, channels, samples)?, metadata))
     }
 }
 
@@ -96,7 +107,12 @@ mod tests {
     use super::*;
 
     fn upright(image: Image, orientation: u8) -> Image {
-        Stored { image, orientation }.upright().unwrap()
+        let stored = Stored {
+            image,
+            orientation,
+            metadata: Metadata::default(),
+        };
+        stored.upright().unwrap().0
     }
 
     #[test]

@@ -1,44 +1,83 @@
 //! Reading TIFF, with the forms that the `image` crate refuses.
 
-use std::io::Cursor;
-
 use tiff::ColorType;
-use tiff::decoder::{DecodingResult, Limits};
+use tiff::decoder::DecodingResult;
 use tiff::tags::Tag;
 
-use super::limits::{MAX_BYTES, check_memory, checked_size};
+use super::limits::{check_memory, checked_size};
 use super::orientation::{Stored, UPRIGHT};
+use super::tiff_chunks::{
+    Decoder, check_whole, open, read_planes, refusal, with_highest_bit_first,
+};
+use super::tiff_metadata;
 use super::tiff_palette::{PALETTE, look_up, relabelled_as_grey};
 use crate::error::Error;
 use crate::image::{Image, Samples};
 
-type Decoder<'a> = tiff::decoder::Decoder<Cursor<&'a [u8]>>;
+/// The ExtraSamples of an alpha by which the colours have been multiplied.
+const ASSOCIATED_ALPHA: u16 = 1;
+/// Unpacking, widening to floats and interleaving hold at most this many images of the stored size.
+const WORKING_COPIES: usize = 8;
+
+/// The height and width that the header claims.
+pub(super) fn size(bytes: &[u8]) -> Result<(usize, usize), Error> {
+    let (width, height) = open(bytes)?.dimensions().map_err(refusal)?;
+    checked_size(height, width)
+}
 
 pub(super) fn decode(bytes: &[u8]) -> Result<Stored, Error> {
+    let size = size(bytes)?;
     let mut decoder = open(bytes)?;
-    let (width, height) = decoder.dimensions().map_err(Error::codec)?;
-    let size = checked_size(height, width)?;
+    check_whole(bytes)?;
+    // The EXIF reader and the palette's each take a copy of the file.
+    check_memory(bytes.len().saturating_mul(2))?;
+    let metadata = tiff_metadata::read(&mut decoder, bytes);
     let orientation = match decoder.find_tag_unsigned(Tag::Orientation) {
         Ok(Some(orientation)) => orientation,
         _ => UPRIGHT,
     };
-    let interpretation = decoder
-        .find_tag_unsigned(Tag::PhotometricInterpretation)
-        .map_err(Error::codec)?;
-    let image = if interpretation == Some(PALETTE) {
-        read_indexed(bytes, decoder, size)?
-    } else {
-        read_direct(decoder, size)?
+    let image = match with_highest_bit_first(bytes)? {
+        Some(copy) => read_image(&copy, size)?,
+        None => read_image(bytes, size)?,
     };
-    Ok(Stored { image, orientation })
+    Ok(Stored {
+        image,
+        orientation,
+        metadata,
+    })
 }
 
-fn open(bytes: &[u8]) -> Result<Decoder<'_>, Error> {
-    let mut limits = Limits::default();
-    limits.decoding_buffer_size = MAX_BYTES;
-    limits.intermediate_buffer_size = MAX_BYTES;
-    let decoder = Decoder::new(Cursor::new(bytes)).map_err(Error::codec)?;
-    Ok(decoder.with_limits(limits))
+fn read_image(bytes: &[u8], size: (usize, usize)) -> Result<Image, Error> {
+    let mut decoder = open(bytes)?;
+    let mut first_value = |tag| match decoder.find_tag_unsigned_vec::<u16>(tag) {
+        Ok(values) => values?.first().copied(),
+        Err(_) => None,
+    };
+    let is_premultiplied = first_value(Tag::ExtraSamples) == Some(ASSOCIATED_ALPHA);
+    if first_value(Tag::PhotometricInterpretation) == Some(PALETTE) {
+        return read_indexed(bytes, decoder, size);
+    }
+    let mut image = read_direct(decoder, size)?;
+    if is_premultiplied {
+        divide_by_alpha(&mut image);
+    }
+    Ok(image)
+}
+
+fn divide_by_alpha(image: &mut Image) {
+    let Some(alpha) = image.alpha_channel() else {
+        return;
+    };
+    let (height, width) = image.size();
+    let opaque = image.white().unwrap_or(1.0);
+    for pixel in 0..height * width {
+        let coverage = image.get(pixel, alpha) / opaque;
+        if coverage > 0.0 {
+            for colour in 0..alpha {
+                image.set(pixel, colour, image.get(pixel, colour) / coverage);
+            }
+        }
+    }
 }
 
 /// An image whose samples are its colours.
@@ -68,9 +107,7 @@ fn read_indexed(
     mut decoder: Decoder<'_>,
     (height, width): (usize, usize),
 ) -> Result<Image, Error> {
-    let palette = decoder
-        .get_tag_u16_vec(Tag::ColorMap)
-        .map_err(Error::codec)?;
+    let palette = decoder.get_tag_u16_vec(Tag::ColorMap).map_err(refusal)?;
     let grey_copy = decoder
         .ifd_pointer()
         .and_then(|directory| relabelled_as_grey(bytes, directory.0 as usize))
@@ -82,6 +119,8 @@ fn read_indexed(
             "RGB",
         ));
     };
+    // An index and three colours.
+    check_memory(4 * height * width)?;
     let colours = look_up(&layout.unpacked(packed), &palette)?;
     Image::new(height, width, 3, Samples::U8(colours))
 }
@@ -91,7 +130,7 @@ fn read_data(
     height: usize,
     width: usize,
 ) -> Result<(DecodingResult, Layout), Error> {
-    let (channels, bits) = match decoder.colortype().map_err(Error::codec)? {
+    let (channels, bits) = match decoder.colortype().map_err(refusal)? {
         ColorType::Gray(bits) => (1, bits),
         ColorType::GrayA(bits)
         | ColorType::Multiband {
@@ -115,16 +154,22 @@ fn read_data(
     }
     let bits = usize::from(bits);
     check_memory(height * width * channels * bits.div_ceil(8))?;
-
-    let mut data = DecodingResult::U8(Vec::new());
-    let buffer = decoder
-        .read_image_to_buffer(&mut data)
-        .map_err(Error::codec)?;
+    let (data, planes) = read_planes(&mut decoder).map_err(refusal)?;
+    let is_final = matches!(
+        data,
+        DecodingResult::U8(_)
+            | DecodingResult::U16(_)
+            | DecodingResult::F32(_)
+            | DecodingResult::F64(_)
+    );
+    if !is_final || planes > 1 || bits < 8 {
+        check_memory(WORKING_COPIES * height * width * channels * bits.div_ceil(8))?;
+    }
     let layout = Layout {
         width,
         channels,
         bits,
-        planes: buffer.planes.max(1),
+        planes,
     };
     Ok((data, layout))
 }
@@ -210,6 +255,30 @@ mod tests {
         assert_eq!(read("bilevel.tif"), bilevel());
         assert_eq!(read("planar_rgb.tif"), eight_bit(3));
         assert_eq!(read("palette_bigtiff.tif"), eight_bit(3));
+    }
+
+    #[test]
+    fn bytes_that_start_from_their_lowest_bit_are_turned_round() {
+        assert_eq!(read("lsb_packbits.tif"), bilevel());
+        assert_eq!(read("lsb_group4.tif"), bilevel());
+        assert_eq!(read("lsb_lzw.tif"), eight_bit(3));
+    }
+
+    #[test]
+    fn tiles_that_overhang_the_image_are_cut_in_every_plane() {
+        let tiled = read("planar_tiles.tif");
+        assert_eq!(tiled.size(), (20, 36));
+        for pixel in 0..20 * 36 {
+            for channel in 0..3 {
+                assert_eq!(tiled.get(pixel, channel), (1000 * channel + pixel) as f64);
+            }
+        }
+    }
+
+    #[test]
+    fn premultiplied_colours_are_divided_by_their_alpha() {
+        let straight = vec![200, 100, 50, 255, 200, 100, 50, 51, 0, 0, 0, 0];
+        assert_eq!(read("premultiplied.tif").samples(), &Samples::U8(straight));
     }
 
     #[test]

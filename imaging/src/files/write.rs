@@ -1,22 +1,33 @@
-//! Writing PNG, PNM, JPEG and BMP. Each writer takes an image that
-//! [`Format::check_holds`](super::Format::check_holds) has passed.
+//! Writing PNG, PNM, JPEG, WebP and BMP. Each writer takes an image that
+//! [`Format::check_holds`](super::Format::check_holds) has passed, and metadata that its format holds.
 
-use image::ExtendedColorType;
 use image::codecs::bmp::BmpEncoder;
-use image::codecs::jpeg::JpegEncoder;
+use image::codecs::jpeg::{JpegEncoder, PixelDensity, PixelDensityUnit};
+use image::codecs::webp::WebPEncoder;
+use image::{ExtendedColorType, ImageEncoder};
 use png::BitDepth;
+use png::chunk::ChunkType;
 
+use super::metadata::Metadata;
+use super::resolution::Resolution;
 use crate::error::Error;
 use crate::image::{Image, Samples};
 
 /// Out of 100. It is high because the images written are results, which may be measured later.
 const JPEG_QUALITY: u8 = 95;
 
-pub(super) fn png(image: &Image) -> Result<Vec<u8>, Error> {
+pub(super) fn png(image: &Image, metadata: &Metadata) -> Result<Vec<u8>, Error> {
     let raster = Raster::packed(image, SetBit::White)?;
     let (width, height) = width_and_height(image);
     let mut file = Vec::new();
-    let mut encoder = png::Encoder::new(&mut file, width, height);
+    let mut info = png::Info::with_size(width, height);
+    info.icc_profile = metadata.profile().map(Into::into);
+    info.exif_metadata = metadata.exif_block().map(Into::into);
+    if let Some([xppu, yppu]) = metadata.resolution.map(Resolution::per_metre) {
+        let unit = png::Unit::Meter;
+        info.pixel_dims = Some(png::PixelDimensions { xppu, yppu, unit });
+    }
+    let mut encoder = png::Encoder::with_info(&mut file, info).map_err(Error::codec)?;
     encoder.set_depth(raster.depth);
     encoder.set_color(match image.channels() {
         1 => png::ColorType::Grayscale,
@@ -25,6 +36,11 @@ pub(super) fn png(image: &Image) -> Result<Vec<u8>, Error> {
         _ => png::ColorType::Rgba,
     });
     let mut writer = encoder.write_header().map_err(Error::codec)?;
+    for (name, data) in &metadata.png_colours.0 {
+        writer
+            .write_chunk(ChunkType(*name), data)
+            .map_err(Error::codec)?;
+    }
     writer
         .write_image_data(&raster.bytes)
         .map_err(Error::codec)?;
@@ -45,24 +61,48 @@ pub(super) fn pnm(image: &Image) -> Result<Vec<u8>, Error> {
     Ok([header.as_bytes(), &raster.bytes].concat())
 }
 
-pub(super) fn jpeg(image: &Image) -> Result<Vec<u8>, Error> {
-    let raster = Raster::whole_bytes(image)?;
-    let (width, height) = width_and_height(image);
+pub(super) fn jpeg(image: &Image, metadata: &Metadata) -> Result<Vec<u8>, Error> {
     let mut file = Vec::new();
-    JpegEncoder::new_with_quality(&mut file, JPEG_QUALITY)
-        .encode(&raster.bytes, width, height, eight_bit_colour(image))
-        .map_err(Error::codec)?;
+    let mut encoder = JpegEncoder::new_with_quality(&mut file, JPEG_QUALITY);
+    if let Some(density) = metadata.resolution.and_then(Resolution::whole) {
+        let unit = PixelDensityUnit::Inches;
+        encoder.set_pixel_density(PixelDensity { density, unit });
+    }
+    write_eight_bits(encoder, image, metadata)?;
     Ok(file)
 }
 
-pub(super) fn bmp(image: &Image) -> Result<Vec<u8>, Error> {
+pub(super) fn webp(image: &Image, metadata: &Metadata) -> Result<Vec<u8>, Error> {
+    let mut file = Vec::new();
+    write_eight_bits(WebPEncoder::new_lossless(&mut file), image, metadata)?;
+    Ok(file)
+}
+
+pub(super) fn bmp(image: &Image, metadata: &Metadata) -> Result<Vec<u8>, Error> {
+    let mut file = Vec::new();
+    write_eight_bits(BmpEncoder::new(&mut file), image, metadata)?;
+    if let Some(resolution) = metadata.resolution {
+        resolution.write_into_bmp(&mut file);
+    }
+    Ok(file)
+}
+
+fn write_eight_bits(
+    mut encoder: impl ImageEncoder,
+    image: &Image,
+    metadata: &Metadata,
+) -> Result<(), Error> {
+    if let Some(profile) = metadata.profile.clone() {
+        encoder.set_icc_profile(profile).map_err(Error::codec)?;
+    }
+    if let Some(block) = metadata.exif_block() {
+        encoder.set_exif_metadata(block).map_err(Error::codec)?;
+    }
     let raster = Raster::whole_bytes(image)?;
     let (width, height) = width_and_height(image);
-    let mut file = Vec::new();
-    BmpEncoder::new(&mut file)
-        .encode(&raster.bytes, width, height, eight_bit_colour(image))
-        .map_err(Error::codec)?;
-    Ok(file)
+    encoder
+        .write_image(&raster.bytes, width, height, eight_bit_colour(image))
+        .map_err(Error::codec)
 }
 
 /// The size in the order and type that encoders take.
@@ -170,7 +210,7 @@ mod tests {
     #[test]
     fn a_bilevel_png_has_pillows_header_and_pixels() {
         const HEADER_BYTES: usize = 33;
-        let ours = png(&bilevel()).unwrap();
+        let ours = png(&bilevel(), &Metadata::default()).unwrap();
         let pillows = file("bilevel.png");
         assert_eq!(ours[..HEADER_BYTES], pillows[..HEADER_BYTES]);
         assert_eq!(
@@ -183,7 +223,7 @@ mod tests {
     fn bmp_has_pillows_rows() {
         // Six rows of nine 3-byte pixels, each row padded to a multiple of four bytes.
         const PIXEL_BYTES: usize = 6 * 28;
-        let ours = bmp(&eight_bit(3)).unwrap();
+        let ours = bmp(&eight_bit(3), &Metadata::default()).unwrap();
         let pillows = file("rgb.bmp");
         assert_eq!(
             ours.last_chunk::<PIXEL_BYTES>().unwrap(),
@@ -196,7 +236,10 @@ mod tests {
         let ramps =
             (0..16_u8).flat_map(|row| (0..24_u8).flat_map(move |col| [10 * row, 8 * col, 90]));
         let image = Image::new(16, 24, 3, Samples::U8(ramps.collect())).unwrap();
-        let read = read_rgb(&jpeg(&image).unwrap(), ImageFormat::Jpeg);
+        let read = read_rgb(
+            &jpeg(&image, &Metadata::default()).unwrap(),
+            ImageFormat::Jpeg,
+        );
         assert!(largest_difference(&read, &image) < 8.0);
     }
 }

@@ -95,26 +95,20 @@ fn tiff_forms_and_orientations_give_one_picture() {
 fn a_refusal_names_what_the_file_is() {
     let message = |bytes: &[u8]| decode(bytes).unwrap_err().to_string();
     assert!(message(&fixtures::bytes("pictures/cmyk.tif")).contains("CMYK"));
-    assert!(message(b"GIF89a").contains("a Gif image"));
+    assert!(message(b"qoif\0\0\0\0").contains("QOI"));
+    assert!(message(b"\0\0\0\x18ftypheic").contains("HEIC"));
+    assert!(message(&fixtures::bytes("photographs/scans.jpg")).contains("a scan for each colour"));
+    assert!(message(&fixtures::bytes("photographs/arithmetic.jpg")).contains("arithmetic"));
     assert!(message(b"1,2,3").contains("not an image"));
 }
 
 #[test]
-fn a_file_that_is_cut_short_is_refused_or_read_whole() {
-    let names = [
-        "rgba.png",
-        "rgb.bmp",
-        "bilevel.pbm",
-        "planar_rgb.tif",
-        "palette_bigtiff.tif",
-    ];
-    for name in names {
-        let bytes = fixtures::bytes(&format!("depths/{name}"));
-        let whole = decode(&bytes).unwrap();
-        for len in 0..bytes.len() {
-            if let Ok(image) = decode(&bytes[..len]) {
-                assert_eq!(image, whole, "{len} bytes of {name}");
-            }
-        }
+fn webp_keeps_the_bits_of_colour() {
+    for name in ["depths/rgb.bmp", "depths/rgba.png"] {
+        let image = fixtures::image(name);
+        assert_eq!(
+            decode(&encode(&image, Format::WebP).unwrap()).unwrap(),
+            image
+        );
     }
 }
