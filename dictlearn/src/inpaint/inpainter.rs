@@ -8,7 +8,7 @@ use mstar_core::Progress;
 use super::canvas::Canvas;
 use super::patch::{AREA, SIDE};
 use super::rounds::Schedule;
-use super::smooth;
+use super::{hidden, smooth};
 use crate::bundled::bundled_dictionary;
 use crate::cancel::{NEVER, stop_if};
 use crate::decoder::PatchDecoder;
@@ -141,7 +141,8 @@ impl<'a> Inpainter<'a> {
         self
     }
 
-    /// `image` with its holes filled. An alpha channel is filled smoothly.
+    /// `image` with its holes filled. An alpha channel is filled smoothly, and the colour of a
+    /// transparent pixel reaches no other.
     ///
     /// # Errors
     ///
@@ -158,24 +159,33 @@ impl<'a> Inpainter<'a> {
         if let Some(dictionary) = self.dictionary {
             check_dictionary(dictionary)?;
         }
-        let mut filled = image.clone();
         if mask.holes() == 0 {
-            return Ok(filled);
+            return Ok(image.clone());
         }
         if !mask.known().contains(&true) {
             return Err(Error::NothingKnown);
         }
-        match self.preset {
-            Preset::Paper(sparsity) => self.decode(&mut filled, mask, sparsity)?,
-            _ if image.colours() == 1 => self.fill::<1>(&mut filled, mask)?,
-            _ => self.fill::<3>(&mut filled, mask)?,
+        let mut filled = image.clone();
+        if image.channels() == image.colours() {
+            self.fill_colours(&mut filled, mask)?;
+            return Ok(filled);
         }
-        if image.channels() > image.colours() {
-            let mut alpha = Canvas::<1>::new(image, mask, image.colours())?;
-            smooth::fill(&mut alpha);
-            alpha.write(&mut filled);
-        }
+
+        let mut alpha = Canvas::<1>::new(image, mask, image.colours())?;
+        smooth::fill(&mut alpha);
+        alpha.write(&mut filled);
+        hidden::replace(&mut filled, &mask.clone().without_hidden(image))?;
+        self.fill_colours(&mut filled, mask)?;
+        hidden::restore(&mut filled, image, mask);
         Ok(filled)
+    }
+
+    fn fill_colours(&self, image: &mut Image, mask: &Mask) -> Result<(), Error> {
+        match self.preset {
+            Preset::Paper(sparsity) => self.decode(image, mask, sparsity),
+            _ if image.colours() == 1 => self.fill::<1>(image, mask),
+            _ => self.fill::<3>(image, mask),
+        }
     }
 
     /// Fills the colour channels as the paper does.
@@ -200,6 +210,9 @@ impl<'a> Inpainter<'a> {
     }
 
     fn learn_as_the_paper(&self, image: &Image, mask: &Mask) -> Result<Mat<f64>, Error> {
+        if PatchGrid::new(image.size(), SIDE)?.count() < MIN_PATCHES_TO_LEARN {
+            return Ok(bundled_dictionary());
+        }
         let count = Learner::suggested_signals(Learner::suggested_atoms(AREA));
         let patches = Signals::patches(image, Some(mask), SIDE, count, self.seed)?;
         let learner = Learner::new(self.method.unwrap_or(Method::mstar())).seed(self.seed);

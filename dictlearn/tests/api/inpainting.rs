@@ -155,3 +155,44 @@ fn progress_rises_from_nothing_to_the_plan() {
         assert!(reports.is_sorted());
     }
 }
+
+#[test]
+fn the_colour_under_transparent_pixels_reaches_no_hole_and_stays_as_it_is() {
+    const SIDE: usize = 32;
+    const VISIBLE: [f64; 4] = [200.0, 180.0, 60.0, 255.0];
+    // The hole borders the clear columns.
+    let is_clear = |pixel: usize| pixel % SIDE < 8;
+    let mask = Mask::from_fn(SIDE, SIDE, |row, col| {
+        !(10..22).contains(&row) || !(8..12).contains(&col)
+    });
+    for (hidden, alpha) in [(0.0, 0.0), (255.0, 2.0)] {
+        let cutout = image_from_fn(SIDE, 4, |pixel, channel| match (is_clear(pixel), channel) {
+            (false, _) => VISIBLE[channel],
+            (true, 3) => alpha,
+            (true, _) => hidden,
+        });
+        for preset in PRESETS {
+            let filled = inpaint(preset, &cutout, &mask);
+            for colour in 0..3 {
+                let error = distance(filled.plane(colour).values(), cutout.plane(colour).values());
+                assert_below("the largest error of a colour", error, 0.5);
+            }
+        }
+    }
+}
+
+#[test]
+fn the_papers_preset_continues_a_ramp_too_small_to_learn_from() {
+    let ramp = Plane::from_fn(10, 40, |row, col| (50 + 3 * row + 2 * col) as f64);
+    let mask = Mask::from_fn(10, 40, |row, col| ![(0, 6), (5, 3)].contains(&(row, col)));
+    let inpainter = Inpainter::new().preset(Preset::paper()).seed(seed(0));
+    let filled = inpainter
+        .inpaint(&Image::from(&ramp), &mask)
+        .unwrap()
+        .grey();
+    assert_below(
+        "the largest error",
+        distance(filled.values(), ramp.values()),
+        1.0,
+    );
+}
