@@ -3,6 +3,7 @@
 use num_complex::Complex64;
 
 use crate::error::Error;
+use crate::memory::require_memory;
 use crate::shape::{saturating_len, squeezed, to_row_major};
 
 /// The type in which an array's values are stored, as far as writing keeps it.
@@ -85,10 +86,11 @@ impl Array {
         real: Vec<f64>,
         imaginary: Option<Vec<f64>>,
         element: Element,
-    ) -> Self {
+    ) -> Result<Self, Error> {
+        require_memory(real.len(), size_of::<f64>())?;
         let real = to_row_major(real, &shape);
         let imaginary = imaginary.map(|parts| to_row_major(parts, &shape));
-        Self::from_row_major(shape, real, imaginary, element)
+        Ok(Self::from_row_major(shape, real, imaginary, element))
     }
 
     /// The length of each axis. A single number may have no axes.

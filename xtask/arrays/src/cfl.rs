@@ -74,12 +74,7 @@ pub(crate) fn decode(data: &[u8], header: &str) -> Result<Array, Error> {
     let len = checked_len(&shape)?;
     let shape = fitted(shape, data.len() as u64)?;
     let (real, imaginary) = SINGLE.decode_entries(data, len, true)?;
-    Ok(Array::from_column_major(
-        shape,
-        real,
-        imaginary,
-        Element::F32,
-    ))
+    Array::from_column_major(shape, real, imaginary, Element::F32)
 }
 
 /// The numbers between the line "# Dimensions" and the next section.

@@ -1,15 +1,19 @@
 //! Choosing the reader from a file's content.
 
+use std::io::Read;
 use std::path::Path;
 
-use crate::encoding::{decode_text, is_binary};
+use crate::encoding::{check_memory_for_text, decode_text, is_binary};
 use crate::error::{Error, ReadError};
 use crate::gzip::{self, Packed};
 use crate::note::Note;
 use crate::options::ReadOptions;
-use crate::reading::Reading;
+use crate::reading::{Origin, Reading};
 use crate::stored::{NamedArray, Stored};
-use crate::{cfl, hdf5, market, mat4, mat5, nifti, npy, npz, text};
+use crate::{cfl, foreign, hdf5, market, mat4, mat5, nifti, npy, npz, text, workbook};
+
+pub(crate) const DECODER_PANICKED: &str =
+    "the file is damaged, or in a form that its decoder fails on";
 
 /// `cfl_header` is where BART's header belongs, if the file is named `.cfl`.
 pub(crate) fn decode(
@@ -21,16 +25,22 @@ pub(crate) fn decode(
         options,
         notes: Vec::new(),
         variable: None,
+        origin: Origin::Array,
     };
-    let result = reader.decode(bytes, cfl_header);
+    let result = mstar_guard::catch_panic(|| reader.decode(bytes, cfl_header));
+    let result = result.unwrap_or_else(|| Err(Error::malformed(DECODER_PANICKED)));
     let Reader {
-        notes, variable, ..
+        notes,
+        variable,
+        origin,
+        ..
     } = reader;
     match result {
         Ok(array) => Ok(Reading {
             array,
             notes,
             variable,
+            origin,
         }),
         Err(cause) => Err(ReadError { cause, notes }),
     }
@@ -41,6 +51,7 @@ struct Reader<'a> {
     options: &'a ReadOptions,
     notes: Vec<Note>,
     variable: Option<String>,
+    origin: Origin,
 }
 
 impl Reader<'_> {
@@ -72,7 +83,7 @@ impl Reader<'_> {
             return self.decode_packed(bytes);
         }
         if nifti::is_nifti(bytes) {
-            return nifti::decode(bytes, options.slice, &mut self.notes).map(Stored::Dense);
+            return self.decode_volume(bytes);
         }
         if let Some(decoder) = options.decoder
             && let Some(result) = decoder(bytes)
@@ -90,6 +101,11 @@ impl Reader<'_> {
     }
 
     fn decode_archive(&mut self, bytes: &[u8]) -> Result<Stored, Error> {
+        if workbook::is_workbook(bytes) {
+            self.origin = Origin::Table;
+            let sheet = workbook::decode(bytes, self.options, &mut self.notes)?;
+            return Ok(self.keep_name(sheet));
+        }
         let (name, array) = npz::decode(bytes, self.options)?;
         self.variable = name;
         Ok(array)
@@ -99,24 +115,41 @@ impl Reader<'_> {
         let packed = Packed::open(bytes)?;
         // A volume is streamed, since only one slice is wanted.
         if nifti::is_nifti(packed.start()) {
-            let slice = nifti::decode(packed.into_stream(), self.options.slice, &mut self.notes)?;
-            return Ok(Stored::Dense(slice));
+            return self.decode_volume(packed.into_stream());
         }
         self.decode(&packed.unpack()?, None)
     }
 
+    fn decode_volume(&mut self, file: impl Read) -> Result<Stored, Error> {
+        self.origin = Origin::Volume;
+        nifti::decode(file, self.options.slice, &mut self.notes).map(Stored::Dense)
+    }
+
     fn decode_as_text(&mut self, bytes: &[u8]) -> Result<Stored, Error> {
+        mat5::refuse_cut_header(bytes)?;
+        foreign::refuse_binary(bytes)?;
+        check_memory_for_text(bytes)?;
         let text = decode_text(bytes);
         if is_binary(&text) {
-            Err(Error::UnknownFormat)
-        } else if market::is_market(&text) {
-            market::decode(&text)
-        } else {
-            text::decode(&text, self.options, &mut self.notes).map(Stored::Dense)
+            return Err(Error::UnknownFormat);
         }
+        text::check_last_number(&text)?;
+        if market::is_market(&text) {
+            return market::decode(&text);
+        }
+        if text::is_octave(&text) {
+            return Ok(self.keep_name(text::decode_octave(&text, self.options)?));
+        }
+        foreign::refuse_printed(&text)?;
+        self.origin = Origin::Table;
+        text::decode(&text, self.options, &mut self.notes).map(Stored::Dense)
     }
 
     fn keep_name(&mut self, named: NamedArray) -> Stored {
+        if named.is_beside_structures {
+            let name = named.name.clone();
+            self.notes.push(Note::BesideStructures { name });
+        }
         self.variable = Some(named.name);
         named.array
     }

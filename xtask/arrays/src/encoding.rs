@@ -2,6 +2,9 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use crate::error::Error;
+use crate::memory::require_memory;
+
 const BYTE_ORDER_MARK: char = '\u{feff}';
 /// DOS ends a text file with Ctrl-Z, and some writers pad one with zeros.
 const END_PADDING: [char; 2] = ['\u{1a}', '\0'];
@@ -11,9 +14,22 @@ const END_PADDING: [char; 2] = ['\u{1a}', '\0'];
 pub fn decode_text(bytes: &[u8]) -> String {
     // A byte-order mark overrides the guess.
     let (text, _, _) = guess_encoding(bytes).decode(bytes);
-    text.trim_start_matches(BYTE_ORDER_MARK)
-        .replace("\r\n", "\n")
-        .replace('\r', "\n")
+    let mut rest = text.trim_start_matches(BYTE_ORDER_MARK);
+    let mut plain = String::with_capacity(rest.len());
+    while let Some((before, after)) = rest.split_once('\r') {
+        plain.push_str(before);
+        plain.push('\n');
+        rest = after.strip_prefix('\n').unwrap_or(after);
+    }
+    plain.push_str(rest);
+    plain
+}
+
+/// Refuses `bytes` if there is no room for what [`decode_text`] makes of them.
+pub(crate) fn check_memory_for_text(bytes: &[u8]) -> Result<(), Error> {
+    // UTF-8 is copied once. Another encoding is converted first, to up to three bytes for one.
+    let copies = if guess_encoding(bytes) == UTF_8 { 1 } else { 6 };
+    require_memory(bytes.len(), copies)
 }
 
 /// In UTF-16, every other byte of Latin text is zero.

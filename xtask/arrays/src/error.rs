@@ -68,7 +68,7 @@ pub enum Error {
         shape: Vec<usize>,
     },
     /// The system refused the memory for an array's values.
-    #[error("the array needs {} MB, more memory than there is", bytes >> 20)]
+    #[error("reading it needs {} MB more memory than can be had", bytes >> 20)]
     #[non_exhaustive]
     OutOfMemory {
         /// The size of the request.
@@ -85,7 +85,7 @@ pub enum Error {
     },
     /// The content is binary, and in none of the known formats.
     #[error(
-        "the format is unknown; arrays may be .npy, .npz, .mat, HDF5, Matrix Market, .cfl, NIfTI or text in UTF-8 or UTF-16"
+        "the format is unknown; arrays may be .npy, .npz, .mat, HDF5, Matrix Market, .xlsx, .cfl, NIfTI or text in UTF-8 or UTF-16"
     )]
     #[non_exhaustive]
     UnknownFormat,
@@ -205,6 +205,10 @@ impl Error {
             problem: problem.to_owned(),
             source: Some(source.into()),
         }
+    }
+
+    pub(crate) fn cut_short(problem: impl std::fmt::Display) -> Self {
+        Self::malformed(format!("the file is cut short: {problem}"))
     }
 
     pub(crate) fn unsupported(problem: impl Into<String>) -> Self {

@@ -1,10 +1,11 @@
 //! Files as bytes.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 
 use crate::error::Error;
+use crate::memory::reserved;
 
 /// The content of a file or a pipe of at most `limit` bytes.
 ///
@@ -23,11 +24,13 @@ pub fn read_bytes(path: impl AsRef<Path>, limit: u64) -> Result<Vec<u8>, Error> 
     };
 
     let file = File::open(path).map_err(unreadable)?;
-    if file.metadata().map_err(unreadable)?.len() > limit {
+    let stated_len = file.metadata().map_err(unreadable)?.len();
+    if stated_len > limit {
         return Err(too_large());
     }
+    let out_of_memory = |error: Error| unreadable(io::Error::new(ErrorKind::OutOfMemory, error));
+    let mut bytes = reserved(stated_len as usize).map_err(out_of_memory)?;
     // A pipe states no length, so only reading one byte too many shows that it is too long.
-    let mut bytes = Vec::new();
     file.take(limit.saturating_add(1))
         .read_to_end(&mut bytes)
         .map_err(unreadable)?;

@@ -3,11 +3,15 @@
 //! `MSTAR_FUZZ_SECONDS=120 cargo test -p mstar-arrays fuzz` goes on for that long with each reader,
 //! with overflow checks.
 
+use std::io::{Cursor, Write};
 use std::path::Path;
 
 use test_support::fuzz;
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
-use crate::{ReadOptions, cfl, decode, decode_text};
+use crate::detect::DECODER_PANICKED;
+use crate::{ReadOptions, Reading, cfl, decode, decode_text};
 
 fn fuzz_arrays(fixtures: &[&str], texts: &[&str]) {
     fuzz_with(fixtures, texts, &[ReadOptions::new()]);
@@ -25,7 +29,10 @@ fn fuzz_with(fixtures: &[&str], texts: &[&str], choices: &[ReadOptions]) {
     }
     fuzz(&files, |bytes| {
         let mut accepted = false;
-        for reading in choices.iter().flat_map(|options| decode(bytes, options)) {
+        for reading in choices
+            .iter()
+            .flat_map(|options| decode_or_refuse(bytes, options))
+        {
             let array = reading.array();
             let len: usize = array.shape().iter().product();
             assert_eq!(array.real().len(), len);
@@ -34,6 +41,16 @@ fn fuzz_with(fixtures: &[&str], texts: &[&str], choices: &[ReadOptions]) {
         }
         accepted
     });
+}
+
+/// The guard is for other crates' decoders. None of them panics on these mutations, so a caught
+/// panic would be this crate's own.
+fn decode_or_refuse(bytes: &[u8], options: &ReadOptions) -> Option<Reading> {
+    let result = decode(bytes, options);
+    if let Err(error) = &result {
+        assert_ne!(error.to_string(), DECODER_PANICKED);
+    }
+    result.ok()
 }
 
 #[test]
@@ -52,6 +69,79 @@ fn text() {
             "1.0 + 2.0im -3.0f0 - Inf*im\n",
         ],
     );
+}
+
+#[test]
+fn printouts() {
+    let fixtures = [
+        "programs/r_print_frame.txt",
+        "programs/r_print_matrix.txt",
+        "programs/pandas_wrapped.txt",
+        "programs/scaled_octave_display.txt",
+        "programs/vector_r_print.txt",
+        "programs/vector_pandas.txt",
+        "programs/numpy_repr.txt",
+        "programs/complex_numpy.txt",
+    ];
+    fuzz_arrays(
+        &fixtures,
+        &["A = [1 2; 3 4];", "[[[1, 2]], [[3, 4]]]", "[1 2\n3]"],
+    );
+}
+
+#[test]
+fn octave() {
+    let fixtures = ["programs/structure_text.mat", "programs/types_text.mat"];
+    let names = [
+        "Problem.aux.sparse",
+        "cube",
+        "range",
+        "permutation",
+        "diagonal",
+    ];
+    fuzz_with(
+        &fixtures,
+        &[],
+        &names.map(|name| ReadOptions::new().variable(name)),
+    );
+}
+
+#[test]
+fn structures() {
+    let fixtures = ["programs/structure_v6.mat", "programs/structure_v7.mat"];
+    fuzz_with(&fixtures, &[], &[ReadOptions::new().variable("Problem.A")]);
+}
+
+#[test]
+fn workbook() {
+    fuzz_arrays(
+        &["programs/pandas_sheet.xlsx", "programs/r_sheet.xlsx"],
+        &[],
+    );
+}
+
+/// A mutated archive seldom passes its checksums, so this mutates a sheet and packs it anew.
+#[test]
+fn sheet() {
+    const SHEET: &str = "xl/worksheets/sheet1.xml";
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/programs/r_sheet.xlsx");
+    let original = std::fs::read(path).unwrap();
+    let open = || ZipArchive::new(Cursor::new(&original)).unwrap();
+    let xml = std::io::read_to_string(open().by_name(SHEET).unwrap()).unwrap();
+    fuzz(&[xml.into_bytes()], |xml| {
+        let mut archive = open();
+        let mut writer = ZipWriter::new(Cursor::new(Vec::new()));
+        let sheet = archive.index_for_name(SHEET);
+        for index in (0..archive.len()).filter(|&index| Some(index) != sheet) {
+            writer
+                .raw_copy_file(archive.by_index(index).unwrap())
+                .unwrap();
+        }
+        let plain = SimpleFileOptions::default().compression_method(CompressionMethod::Stored);
+        writer.start_file(SHEET, plain).unwrap();
+        writer.write_all(xml).unwrap();
+        decode_or_refuse(writer.finish().unwrap().get_ref(), &ReadOptions::new()).is_some()
+    });
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::io::Read;
 use flate2::read::MultiGzDecoder;
 
 use crate::error::Error;
+use crate::memory::read_rest;
 
 /// The two identifying bytes, and the only compression method that is defined.
 const MAGIC: &[u8] = b"\x1f\x8b\x08";
@@ -58,10 +59,7 @@ impl<'a> Packed<'a> {
             ));
         }
         let mut content = self.start;
-        self.rest
-            .take(limit)
-            .read_to_end(&mut content)
-            .map_err(damaged)?;
+        read_rest(self.rest.take(limit), &mut content, damaged)?;
         if content.len() as u64 > limit {
             return Err(Error::UnpackedTooLarge { limit });
         }

@@ -12,16 +12,19 @@ use num_complex::Complex64;
 
 use crate::array::{Array, Element};
 use crate::error::Error;
-use crate::shape::{checked_len, zeros};
+use crate::memory::zeros;
+use crate::shape::checked_len;
 use crate::sparse::{SparseBuilder, SparseMatrix};
 use crate::stored::Stored;
 use crate::text::parse_number;
 
-const MAGIC: &str = "%%MatrixMarket";
+/// The format has two percent signs before this. A careless `printf` makes them one.
+const MAGIC: &str = "MatrixMarket";
 const ANY_COUNT: RangeInclusive<usize> = 0..=usize::MAX;
 
 pub(crate) fn is_market(text: &str) -> bool {
-    let start = text.trim_start().get(..MAGIC.len());
+    let after_sign = text.trim_start().strip_prefix('%').unwrap_or_default();
+    let start = after_sign.trim_start_matches('%').get(..MAGIC.len());
     start.is_some_and(|start| start.eq_ignore_ascii_case(MAGIC))
 }
 

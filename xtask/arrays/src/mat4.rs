@@ -43,10 +43,17 @@ pub(crate) fn is_level_4(bytes: &[u8]) -> bool {
 }
 
 pub(crate) fn decode(bytes: &[u8], options: &ReadOptions) -> Result<NamedArray, Error> {
-    let variables: Vec<Variable<'_>> =
-        std::iter::successors(Variable::parse(bytes), Variable::next)
-            .filter(|variable| variable.form != Form::Text && !variable.shape.contains(&0))
-            .collect();
+    let mut variables = Vec::new();
+    let mut rest = bytes;
+    while let Some(variable) = Variable::parse(rest) {
+        rest = variable.rest()?;
+        if variable.form != Form::Text && !variable.shape.contains(&0) {
+            variables.push(variable);
+        }
+    }
+    if !rest.is_empty() {
+        return Err(Error::cut_short("it ends within the header of a variable"));
+    }
     let names: Vec<String> = variables
         .iter()
         .map(|variable| variable.name.clone())
@@ -55,6 +62,7 @@ pub(crate) fn decode(bytes: &[u8], options: &ReadOptions) -> Result<NamedArray, 
     Ok(NamedArray {
         name: chosen.name.clone(),
         array: chosen.decode()?,
+        is_beside_structures: false,
     })
 }
 
@@ -88,11 +96,12 @@ impl<'a> Variable<'a> {
         })
     }
 
-    /// The variable that follows this one.
-    fn next(&self) -> Option<Self> {
+    /// The rest of the file, after this variable.
+    fn rest(&self) -> Result<&'a [u8], Error> {
         let parts = if self.complex { 2 } else { 1 };
-        let data_bytes = saturating_len(&self.shape).saturating_mul(parts * self.number.size);
-        Self::parse(self.data.get(data_bytes..)?)
+        let numbers = saturating_len(&self.shape).saturating_mul(parts);
+        self.number.check_data(self.data.len() as u64, numbers)?;
+        Ok(&self.data[numbers * self.number.size..])
     }
 
     fn decode(&self) -> Result<Stored, Error> {
@@ -110,7 +119,7 @@ impl<'a> Variable<'a> {
             None
         };
         let element = self.number.element();
-        let array = Array::from_column_major(self.shape.into(), real, imaginary, element);
+        let array = Array::from_column_major(self.shape.into(), real, imaginary, element)?;
         Ok(Stored::Dense(array))
     }
 }

@@ -11,9 +11,10 @@ use num_complex::Complex64;
 
 use crate::array::{Array, Element};
 use crate::error::Error;
+use crate::memory::read_rest;
 use crate::note::{Note, shown};
 use crate::numbers::{ByteOrder, Kind, NumberType, to_single};
-use crate::shape::checked_len;
+use crate::shape::{checked_len, saturating_len};
 
 const HEADER_BYTES: usize = 348;
 const NIFTI_2_HEADER_BYTES: usize = 540;
@@ -58,7 +59,15 @@ pub(crate) fn decode(
     let slice_bytes = (len * voxel.bytes()) as u64;
     let voxel_offset = (header.vox_offset as u64).clamp(MIN_VOXEL_OFFSET, MAX_VOXEL_OFFSET);
     let bytes_to_slice = voxel_offset - HEADER_BYTES as u64 + index as u64 * slice_bytes;
-    let data = read_after(file, bytes_to_slice, slice_bytes).map_err(Error::decoder)?;
+    skip(&mut file, bytes_to_slice)?;
+    let mut data = Vec::new();
+    read_rest(file.by_ref().take(slice_bytes), &mut data, Error::decoder)?;
+    let all_slices = saturating_len(&sides) / len;
+    let later_bytes = (all_slices.saturating_sub(index + 1) as u64).saturating_mul(slice_bytes);
+    skip(&mut file, later_bytes)?;
+    // A gzip stream is checked only once its end is asked for.
+    std::io::copy(&mut file.take(1), &mut std::io::sink()).map_err(Error::decoder)?;
+
     let (mut real, mut imaginary) = voxel.number.decode_entries(&data, len, voxel.complex)?;
 
     let mut element = voxel.number.element();
@@ -69,7 +78,7 @@ pub(crate) fn decode(
         }
         element = Element::F64;
     }
-    Ok(Array::from_column_major(shape, real, imaginary, element))
+    Array::from_column_major(shape, real, imaginary, element)
 }
 
 fn read_header(file: &mut impl Read) -> Result<NiftiHeader, Error> {
@@ -113,12 +122,15 @@ fn choose_slice(
     Ok(index)
 }
 
-/// Up to `len` bytes, after passing over `skipped`. A gzip stream cannot seek.
-fn read_after(mut file: impl Read, skipped: u64, len: u64) -> std::io::Result<Vec<u8>> {
-    std::io::copy(&mut file.by_ref().take(skipped), &mut std::io::sink())?;
-    let mut bytes = Vec::new();
-    file.take(len).read_to_end(&mut bytes)?;
-    Ok(bytes)
+/// Passes over `len` bytes, which must be there. A gzip stream cannot seek.
+fn skip(file: &mut impl Read, len: u64) -> Result<(), Error> {
+    let skipped = std::io::copy(&mut file.take(len), &mut std::io::sink());
+    if skipped.map_err(Error::decoder)? < len {
+        return Err(Error::cut_short(
+            "it has fewer voxels than its header calls for",
+        ));
+    }
+    Ok(())
 }
 
 /// How one voxel is stored.

@@ -33,13 +33,44 @@ pub enum Note {
     /// Two columns of whole numbers were read, which could be one column with decimal commas.
     #[non_exhaustive]
     CommasAsDelimiters,
-    /// A short first row that counts from 0 was kept. [`header`](crate::ReadOptions::header) skips it.
+    /// A first row that may be a header was kept. [`header`](crate::ReadOptions::header) skips it.
     #[non_exhaustive]
     FirstRowAsData {
         /// Its line.
         line: usize,
     },
-    /// A first column that counts the rows was kept. [`labels`](crate::ReadOptions::labels) skips it.
+    /// A first row of 1, 2, 3, … was skipped. [`header`](crate::ReadOptions::header) keeps it.
+    #[non_exhaustive]
+    FirstRowAsHeader {
+        /// Its line.
+        line: usize,
+    },
+    /// A printout's blocks of columns were put side by side.
+    #[non_exhaustive]
+    JoinedColumns {
+        /// How many.
+        blocks: usize,
+    },
+    /// A printout's entries were multiplied by the factor above them.
+    #[non_exhaustive]
+    ScaleFactor {
+        /// The factor.
+        factor: f64,
+    },
+    /// Lines of one length in one pair of brackets were read as a matrix, not as a wrapped vector.
+    #[non_exhaustive]
+    LinesAsRows,
+    /// Lines in one pair of brackets were read as one vector, since the last is shorter.
+    #[non_exhaustive]
+    WrappedVector,
+    /// A file's only plain variable was taken. [`variable`](crate::ReadOptions::variable) picks a
+    /// field of one of its structures.
+    #[non_exhaustive]
+    BesideStructures {
+        /// The variable taken.
+        name: String,
+    },
+    /// A first column that may name the rows was kept. [`labels`](crate::ReadOptions::labels) skips it.
     #[non_exhaustive]
     FirstColumnAsData,
     /// The middle slice of a volume was taken. [`slice`](crate::ReadOptions::slice) picks another.
@@ -105,6 +136,12 @@ impl fmt::Display for Note {
                 "read two columns of whole numbers; if the commas are decimal marks, replace them by points",
             ),
             Self::FirstRowAsData { line } => write!(f, "read line {line} as data"),
+            Self::FirstRowAsHeader { line } => write!(f, "took 1, 2, 3, … on line {line} for the numbers of the columns"),
+            Self::JoinedColumns { blocks } => write!(f, "joined {blocks} blocks of columns"),
+            Self::ScaleFactor { factor } => write!(f, "multiplied the entries by the factor {factor} above them"),
+            Self::LinesAsRows => f.write_str("read each line in the brackets as a row"),
+            Self::WrappedVector => f.write_str("read the lines in the brackets as one vector"),
+            Self::BesideStructures { ref name } => write!(f, "took the variable {name}, and no field of a structure"),
             Self::FirstColumnAsData => f.write_str("read the first column as data"),
             Self::MiddleSlice { index, slices } => {
                 write!(f, "took slice {index} of the volume's {slices}")

@@ -55,7 +55,7 @@ pub(crate) fn decode_even_if_empty(bytes: &[u8]) -> Result<Array, Error> {
     let element = number.element();
     Ok(match header.fields.order() {
         Order::C => Array::from_row_major(header.shape, real, imaginary, element),
-        Order::Fortran => Array::from_column_major(header.shape, real, imaginary, element),
+        Order::Fortran => Array::from_column_major(header.shape, real, imaginary, element)?,
     })
 }
 

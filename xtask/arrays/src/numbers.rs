@@ -4,7 +4,7 @@ use num_complex::Complex64;
 
 use crate::array::Element;
 use crate::error::Error;
-use crate::shape::reserved;
+use crate::memory::reserved;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Kind {
@@ -119,7 +119,15 @@ impl NumberType {
             return Ok((self.decode(bytes, count)?, None));
         }
         let parts = self.decode(bytes, 2 * count)?;
-        let (real, imaginary) = parts.chunks_exact(2).map(|pair| (pair[0], pair[1])).unzip();
+        let mut imaginary = reserved(count)?;
+        imaginary.extend(parts.iter().skip(1).step_by(2));
+        // The real parts move to the front, which spares a second copy.
+        let mut real = parts;
+        for entry in 0..count {
+            real[entry] = real[2 * entry];
+        }
+        real.truncate(count);
+        real.shrink_to_fit();
         Ok((real, Some(imaginary)))
     }
 

@@ -26,7 +26,8 @@ impl ReadOptions {
         Self::default()
     }
 
-    /// The array to take from a `.mat`, `.npz` or HDF5 file. It is needed if the file holds several.
+    /// The array to take from a `.mat`, `.npz` or HDF5 file, or the sheet of a workbook. It is needed
+    /// if the file holds several. A field of a MATLAB structure is named as in `Problem.A`.
     pub fn variable(mut self, name: impl Into<String>) -> Self {
         self.variable = Some(name.into());
         self
@@ -64,11 +65,24 @@ impl ReadOptions {
         self
     }
 
+    /// As [`choose_variable`](Self::choose_variable) in a MATLAB file, where the fields of structures
+    /// are offered only if a name is given or there is no other array.
+    pub(crate) fn choose_variable_or_field(&self, names: &[String]) -> Result<usize, Error> {
+        let (indices, variables): (Vec<usize>, Vec<String>) = (0..)
+            .zip(names.iter().cloned())
+            .filter(|(_, name)| !name.contains('.'))
+            .unzip();
+        if self.variable.is_some() || variables.is_empty() {
+            return self.choose_variable(names);
+        }
+        Ok(indices[self.choose_variable(&variables)?])
+    }
+
     /// The index of the array to read, given the `names` of a file's numeric arrays.
     pub(crate) fn choose_variable(&self, names: &[String]) -> Result<usize, Error> {
         if names.is_empty() {
             return Err(Error::unsupported(
-                "the file holds no numeric array; save the matrix itself, not a cell or a structure",
+                "the file holds no numeric array; save the matrix itself, not a cell or an object",
             ));
         }
         match &self.variable {

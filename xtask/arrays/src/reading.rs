@@ -15,6 +15,20 @@ pub struct Reading<A = Array> {
     pub(crate) array: A,
     pub(crate) notes: Vec<Note>,
     pub(crate) variable: Option<String>,
+    pub(crate) origin: Origin,
+}
+
+/// The kind of file that an array came from, which tells the options that had a say.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Origin {
+    /// Text or a sheet, to which [`header`](crate::ReadOptions::header) and
+    /// [`labels`](crate::ReadOptions::labels) apply.
+    Table,
+    /// A volume, to which [`slice`](crate::ReadOptions::slice) applies.
+    Volume,
+    /// Any other.
+    Array,
 }
 
 impl<A> Reading<A> {
@@ -37,6 +51,11 @@ impl<A> Reading<A> {
     pub fn variable(&self) -> Option<&str> {
         self.variable.as_deref()
     }
+
+    /// The kind of file that it came from.
+    pub fn origin(&self) -> Origin {
+        self.origin
+    }
 }
 
 impl Reading<Stored> {
@@ -47,6 +66,7 @@ impl Reading<Stored> {
                 array,
                 notes,
                 variable: self.variable,
+                origin: self.origin,
             }),
             Err(cause) => Err(ReadError { cause, notes }),
         }

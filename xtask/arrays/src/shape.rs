@@ -36,24 +36,6 @@ pub(crate) fn squeezed(shape: &[usize]) -> Vec<usize> {
     shape.iter().copied().filter(|&side| side > 1).collect()
 }
 
-/// Room for `len` values, or an error where `Vec::with_capacity` would abort for want of memory.
-pub(crate) fn reserved<T>(len: usize) -> Result<Vec<T>, Error> {
-    let mut values = Vec::new();
-    if values.try_reserve_exact(len).is_err() {
-        return Err(Error::OutOfMemory {
-            bytes: len.saturating_mul(size_of::<T>()),
-        });
-    }
-    Ok(values)
-}
-
-/// Zeros, or an error for want of memory.
-pub(crate) fn zeros(len: usize) -> Result<Vec<f64>, Error> {
-    let mut values = reserved(len)?;
-    values.resize(len, 0.0);
-    Ok(values)
-}
-
 /// Reorders `values` from the first index running fastest to the last index running fastest.
 pub(crate) fn to_row_major<T: Copy>(values: Vec<T>, shape: &[usize]) -> Vec<T> {
     let stored: Vec<usize> = shape.iter().rev().copied().collect();
@@ -132,14 +114,6 @@ mod tests {
             checked_len(&[3, 0]).unwrap_err().to_string(),
             "the array is empty, with shape 3×0"
         );
-    }
-
-    #[test]
-    fn an_impossible_allocation_is_an_error() {
-        assert!(matches!(
-            zeros(usize::MAX / 8),
-            Err(Error::OutOfMemory { .. })
-        ));
     }
 
     #[test]

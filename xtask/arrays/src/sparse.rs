@@ -4,7 +4,8 @@ use num_complex::Complex64;
 
 use crate::array::{Array, Element};
 use crate::error::Error;
-use crate::shape::{MAX_ENTRIES, checked_len, zeros};
+use crate::memory::{require_memory, reserved, zeros};
+use crate::shape::{MAX_ENTRIES, checked_len};
 
 /// A matrix, real or complex, that is held as its nonzero entries.
 #[derive(Clone, Debug, PartialEq)]
@@ -96,10 +97,9 @@ impl SparseBuilder {
             return Ok(());
         }
         let entries = &mut self.matrix.entries;
-        if entries.try_reserve(1).is_err() {
-            // A full vector doubles.
-            let bytes = 2 * size_of_val(entries.as_slice());
-            return Err(Error::OutOfMemory { bytes });
+        if entries.len() == entries.capacity() {
+            // A full vector doubles, and sorting it takes half as much again.
+            require_memory(2, size_of_val(entries.as_slice()))?;
         }
         entries.push((row, col, value));
         Ok(())
@@ -142,7 +142,7 @@ pub(crate) fn expand_starts(starts: &[f64], capacity: usize) -> Result<Vec<usize
     if starts.first() != Some(&0.0) {
         return Err(damaged("its index pointers do not start at 0"));
     }
-    let mut lines = Vec::new();
+    let mut lines = reserved(capacity)?;
     for (line, pair) in starts.windows(2).enumerate() {
         let (start, end) = (pair[0], pair[1]);
         if end.fract() != 0.0 || !(start..=capacity as f64).contains(&end) {

@@ -33,4 +33,6 @@ impl Stored {
 pub(crate) struct NamedArray {
     pub(crate) name: String,
     pub(crate) array: Stored,
+    /// Whether it was taken unasked, although the file's structures may hold arrays too.
+    pub(crate) is_beside_structures: bool,
 }

@@ -4,6 +4,7 @@
 
 mod guard;
 mod numeric;
+mod octave;
 mod variables;
 
 use std::sync::Arc;
@@ -16,6 +17,7 @@ pub(crate) use self::numeric::{Numeric, number_type};
 pub(crate) use self::variables::{Content, Variable};
 use crate::error::Error;
 use crate::mat5;
+use crate::memory::copied;
 use crate::options::ReadOptions;
 use crate::stored::NamedArray;
 
@@ -44,7 +46,7 @@ pub(crate) fn is_hdf5(start: &[u8]) -> bool {
 }
 
 pub(crate) fn decode(bytes: &[u8], options: &ReadOptions) -> Result<NamedArray, Error> {
-    let file = File::from_bytes(bytes.to_vec())?;
+    let file = File::from_bytes(copied(bytes)?)?;
     if options.variable.is_none() && !file.mrd_groups()?.is_empty() {
         return Err(Error::unsupported(
             "this is an MRD (ISMRMRD) scan, which holds readouts and not an array; reconstruct it first",
@@ -52,14 +54,19 @@ pub(crate) fn decode(bytes: &[u8], options: &ReadOptions) -> Result<NamedArray, 
     }
     let Variable { name, content } = file.choose(options)?;
     let array = content.read(file.is_matlab)?;
-    Ok(NamedArray { name, array })
+    let is_unasked = file.is_matlab && options.variable.is_none();
+    Ok(NamedArray {
+        name,
+        array,
+        is_beside_structures: is_unasked && file.variables()?.len() > 1,
+    })
 }
 
 /// An open HDF5 file.
 pub(crate) struct File {
     inner: Hdf5File,
     len: u64,
-    /// Whether MATLAB's conventions hold, by which axes are stored in reverse.
+    /// Whether the conventions of MATLAB and Octave hold, by which axes are stored in reverse.
     pub(crate) is_matlab: bool,
 }
 
@@ -88,23 +95,28 @@ impl File {
                 "the HDF5 file is cut short: its header calls for {stated_len} bytes, and {len} are there"
             )));
         }
+        let is_octave = guarded(|| {
+            Ok(inner
+                .root_group()?
+                .groups()?
+                .iter()
+                .any(octave::is_variable))
+        })?;
         Ok(Self {
             inner,
             len,
-            is_matlab,
+            is_matlab: is_matlab || is_octave,
         })
     }
 
-    /// The numeric arrays.
-    pub(crate) fn variables(&self, options: &ReadOptions) -> Result<Vec<Variable>, Error> {
-        // As in older MATLAB files, the fields of a structure do not compete with the variables.
-        let wants_field = options.variable.iter().any(|name| name.contains('.'));
-        guarded(|| variables::list(self, !self.is_matlab || wants_field))
+    /// The numeric arrays, in any group or structure.
+    pub(crate) fn variables(&self) -> Result<Vec<Variable>, Error> {
+        guarded(|| variables::list(self))
     }
 
     /// The array that `options` name, or the only one.
     pub(crate) fn choose(&self, options: &ReadOptions) -> Result<Variable, Error> {
-        variables::choose(self.variables(options)?, options)
+        variables::choose(self.variables()?, self.is_matlab, options)
     }
 
     /// The names of the groups that hold an MRD scan.

@@ -7,6 +7,7 @@ use num_complex::Complex64;
 use super::{guarded, max_unpacked};
 use crate::array::Array;
 use crate::error::Error;
+use crate::memory::require_memory;
 use crate::note::shown;
 use crate::numbers::{ByteOrder, EntryType, Kind, NumberType};
 use crate::shape::{checked_len, saturating_len};
@@ -54,6 +55,8 @@ impl Numeric {
     pub(super) fn read_parts(&self) -> Result<(Vec<f64>, Option<Vec<f64>>), Error> {
         let len = checked_len(&self.shape)?;
         self.check_size()?;
+        // The stored bytes, and at worst as many again in one chunk and in the cache of chunks.
+        require_memory(len, 3 * self.entry.bytes())?;
         let bytes = guarded(|| self.dataset.read_raw_bytes())?;
         let EntryType { number, complex } = self.entry;
         number.decode_entries(&bytes, len, complex)
@@ -65,13 +68,19 @@ impl Numeric {
         let mut shape = self.shape.clone();
         if is_matlab {
             shape.reverse();
-            return Ok(Array::from_column_major(shape, real, imaginary, element));
+            return Array::from_column_major(shape, real, imaginary, element);
         }
         Ok(Array::from_row_major(shape, real, imaginary, element))
     }
 
     /// The entries at the given index of some axes, and at all indices of the others.
     pub(crate) fn read_block(&self, fixed: &[Option<usize>]) -> Result<Vec<Complex64>, Error> {
+        let free_sides = std::iter::zip(fixed, &self.shape).filter(|(index, _)| index.is_none());
+        let sides: Vec<usize> = free_sides.map(|(_, &side)| side).collect();
+        // The stored bytes, and the values before and after the reader has arranged them.
+        let bytes_each = self.entry.bytes() + 2 * size_of::<Entry>();
+        require_memory(saturating_len(&sides), bytes_each)?;
+
         let selections = std::iter::zip(fixed, &self.shape)
             .map(|(index, &side)| SliceInfoElem::Slice {
                 start: index.unwrap_or(0) as u64,

@@ -10,7 +10,7 @@ use hdf5_reader::group::Group;
 use hdf5_reader::{Attribute, Dataset};
 use num_complex::Complex64;
 
-use super::{File, Numeric};
+use super::{File, Numeric, octave};
 use crate::array::Element;
 use crate::error::Error;
 use crate::numbers::Kind;
@@ -41,8 +41,8 @@ pub(crate) enum Content {
     },
 }
 
-/// The arrays at the top of the file and, if `nested`, in its groups.
-pub(super) fn list(file: &File, nested: bool) -> Result<Vec<Variable>, Hdf5Error> {
+/// The arrays at the top of the file and in its groups.
+pub(super) fn list(file: &File) -> Result<Vec<Variable>, Hdf5Error> {
     let separator = if file.is_matlab { '.' } else { '/' };
     let mut variables = Vec::new();
     let mut pending = vec![(String::new(), file.inner.root_group()?)];
@@ -63,7 +63,17 @@ pub(super) fn list(file: &File, nested: bool) -> Result<Vec<Variable>, Hdf5Error
             let is_internal = file.is_matlab && name.starts_with('#');
             if let Some(content) = sparse(file, &group)? {
                 variables.push(Variable { name, content });
-            } else if nested && !is_internal {
+            } else if octave::is_variable(&group) {
+                if !octave::is_readable(&group)? {
+                    continue;
+                }
+                if let Ok(fields) = group.group("value") {
+                    pending.push((format!("{name}{separator}"), fields));
+                } else if let Some(numeric) = Numeric::new(group.dataset("value")?, file.len) {
+                    let content = Content::Dense(Box::new(numeric));
+                    variables.push(Variable { name, content });
+                }
+            } else if !is_internal {
                 pending.push((format!("{name}{separator}"), group));
             }
         }
@@ -74,6 +84,7 @@ pub(super) fn list(file: &File, nested: bool) -> Result<Vec<Variable>, Hdf5Error
 
 pub(super) fn choose(
     mut variables: Vec<Variable>,
+    is_matlab: bool,
     options: &ReadOptions,
 ) -> Result<Variable, Error> {
     let names: Vec<String> = variables.iter().map(|found| found.name.clone()).collect();
@@ -82,7 +93,12 @@ pub(super) fn choose(
     options.variable = options
         .variable
         .map(|name| name.trim_start_matches('/').to_owned());
-    Ok(variables.swap_remove(options.choose_variable(&names)?))
+    let index = if is_matlab {
+        options.choose_variable_or_field(&names)?
+    } else {
+        options.choose_variable(&names)?
+    };
+    Ok(variables.swap_remove(index))
 }
 
 fn text_of(attribute: Result<Attribute, Hdf5Error>) -> String {

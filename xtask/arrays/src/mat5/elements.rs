@@ -6,6 +6,7 @@ use std::io::Read;
 use flate2::read::ZlibDecoder;
 
 use crate::error::Error;
+use crate::memory::read_rest;
 use crate::numbers::{ByteOrder, Kind, NumberType};
 
 // The data types, which the format calls miINT8 and so on.
@@ -43,8 +44,20 @@ impl<'a> Elements<'a> {
         Self { bytes, order }
     }
 
-    pub(super) fn has_next(&self) -> bool {
-        self.bytes.len() >= TAG_BYTES
+    /// All the elements, each of which must be whole.
+    pub(super) fn all(mut self) -> Result<Vec<DataElement<'a>>, Error> {
+        let mut elements = Vec::new();
+        // Some writers pad the file with zeros.
+        while self.bytes.iter().any(|&byte| byte != 0) {
+            let is_small = self.word(0)? >> 16 != 0;
+            let stated_len = if is_small { 0 } else { self.word(WORD_BYTES)? };
+            let element = self.next()?;
+            if element.data.len() < stated_len as usize {
+                return Err(damaged());
+            }
+            elements.push(element);
+        }
+        Ok(elements)
     }
 
     /// The next element, with as much of its data as there is.
@@ -93,6 +106,11 @@ pub(super) struct DataElement<'a> {
 }
 
 impl<'a> DataElement<'a> {
+    /// Whether this holds a variable of any class.
+    pub(super) fn is_variable(self) -> bool {
+        matches!(self.data_type, MATRIX | COMPRESSED) && !self.data.is_empty()
+    }
+
     pub(super) fn first_word(self) -> Result<u32, Error> {
         self.order.word(self.data, 0).ok_or_else(damaged)
     }
@@ -129,10 +147,10 @@ impl<'a> DataElement<'a> {
             return Ok(Cow::Borrowed(self.data));
         }
         let mut inflated = Vec::new();
-        ZlibDecoder::new(self.data)
-            .take(limit)
-            .read_to_end(&mut inflated)
-            .map_err(|source| Error::malformed_because(DAMAGED, source))?;
+        let stream = ZlibDecoder::new(self.data).take(limit);
+        read_rest(stream, &mut inflated, |source| {
+            Error::malformed_because(DAMAGED, source)
+        })?;
         // What was compressed is the variable's whole element, tag included.
         inflated.drain(..inflated.len().min(TAG_BYTES));
         Ok(Cow::Owned(inflated))

@@ -8,6 +8,7 @@
 //! and inflates every variable before any size can be checked.
 
 mod elements;
+mod structure;
 #[cfg(test)]
 mod tests;
 mod variable;
@@ -22,6 +23,9 @@ use crate::stored::NamedArray;
 const HEADER_BYTES: usize = 128;
 /// The header ends with the version and the letters "MI", each as a 16-bit number.
 const SIGNATURE_START: usize = 124;
+
+/// The format keeps a variable below 2 GiB.
+const MAX_STRUCTURE_BYTES: u64 = 1 << 31;
 
 enum Version {
     Level5(ByteOrder),
@@ -46,24 +50,58 @@ pub(crate) fn is_version_7_3(bytes: &[u8]) -> bool {
     matches!(version(bytes), Some(Version::Hdf5))
 }
 
+/// The header starts with text, so that a part of it could pass for a table.
+pub(crate) fn refuse_cut_header(bytes: &[u8]) -> Result<(), Error> {
+    let is_header = bytes.starts_with(b"MATLAB ") && !bytes.contains(&b'\n');
+    if is_header && bytes.len() < HEADER_BYTES {
+        return Err(elements::damaged());
+    }
+    Ok(())
+}
+
 pub(crate) fn decode(bytes: &[u8], options: &ReadOptions) -> Result<NamedArray, Error> {
     let Some(Version::Level5(order)) = version(bytes) else {
         return Err(Error::UnknownFormat);
     };
-    let mut elements = Elements::new(&bytes[HEADER_BYTES..], order);
     let mut variables = Vec::new();
-    while elements.has_next() {
-        if let Some(variable) = Variable::preview(elements.next()?)? {
+    let mut structures = Vec::new();
+    for element in Elements::new(&bytes[HEADER_BYTES..], order).all()? {
+        if let Some(variable) = Variable::preview(element, None)? {
             variables.push(variable);
+        } else if let Some(name) = structure::name(element)? {
+            structures.push((name, element));
         }
     }
-    let names: Vec<String> = variables
-        .iter()
-        .map(|variable| variable.name().to_owned())
-        .collect();
-    let chosen = &variables[options.choose_variable(&names)?];
+    let is_unasked = options.variable.is_none();
+    match options.choose_variable(&names(&variables)) {
+        Ok(index) => return named(&variables[index], is_unasked && !structures.is_empty()),
+        Err(several @ Error::SeveralVariables { .. }) => return Err(several),
+        Err(_) => {}
+    }
+
+    // A structure is inflated only now, since it may be large and is seldom wanted.
+    let mut contents = Vec::new();
+    for (name, element) in structures {
+        contents.push((name, element.content(MAX_STRUCTURE_BYTES)?));
+    }
+    for (name, content) in &contents {
+        structure::add_fields(name, Elements::new(content, order), &mut variables)?;
+    }
+    named(
+        &variables[options.choose_variable(&names(&variables))?],
+        false,
+    )
+}
+
+fn names(variables: &[Variable<'_>]) -> Vec<String> {
+    let names = variables.iter().map(Variable::name);
+    names.map(str::to_owned).collect()
+}
+
+fn named(variable: &Variable<'_>, is_beside_structures: bool) -> Result<NamedArray, Error> {
     Ok(NamedArray {
-        name: chosen.name().to_owned(),
-        array: chosen.decode()?,
+        name: variable.name().to_owned(),
+        array: variable.decode()?,
+        is_beside_structures,
     })
 }

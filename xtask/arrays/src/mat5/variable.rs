@@ -2,9 +2,10 @@
 
 use num_complex::Complex64;
 
-use super::elements::{COMPRESSED, DOUBLE, DataElement, Elements, MATRIX, damaged};
+use super::elements::{DOUBLE, DataElement, Elements, damaged};
 use crate::array::{Array, Element};
 use crate::error::Error;
+use crate::memory::zeros;
 use crate::numbers::{Kind, NumberType};
 use crate::shape::{MAX_ENTRIES, checked_len, saturating_len};
 use crate::sparse::{SparseBuilder, SparseMatrix, expand_starts, index_below};
@@ -22,7 +23,7 @@ const COMPLEX_FLAG: u32 = 0x800;
 const LOGICAL_FLAG: u32 = 0x200;
 
 /// Inflating this much shows a variable's flags, shape and name.
-const PREVIEW_BYTES: u64 = 1024;
+pub(super) const PREVIEW_BYTES: u64 = 1024;
 /// Room for those and for the tags of the other elements.
 const MAX_OVERHEAD_BYTES: u64 = 2 * PREVIEW_BYTES;
 /// Room for four 8-byte numbers: two parts, and a sparse entry's row and column start.
@@ -35,14 +36,24 @@ pub(super) struct Variable<'a> {
 }
 
 impl<'a> Variable<'a> {
-    /// The variable in a top-level element, if that holds a numeric array.
-    pub(super) fn preview(element: DataElement<'a>) -> Result<Option<Self>, Error> {
-        if !matches!(element.data_type, MATRIX | COMPRESSED) || element.data.is_empty() {
+    /// The variable in `element`, if that holds a numeric array. A field has no name of its own, and
+    /// goes by its `path`.
+    pub(super) fn preview(
+        element: DataElement<'a>,
+        path: Option<&str>,
+    ) -> Result<Option<Self>, Error> {
+        if !element.is_variable() {
             return Ok(None);
         }
         let start = element.content(PREVIEW_BYTES)?;
-        let header = Header::read(&mut Elements::new(&start, element.order))?;
-        Ok(header.map(|header| Self { header, element }))
+        let Some(mut header) = Header::read(&mut Elements::new(&start, element.order))? else {
+            return Ok(None);
+        };
+        if let Some(path) = path {
+            header.name = path.to_owned();
+        }
+        // MATLAB keeps the data of its objects in a nameless array.
+        Ok((!header.name.is_empty()).then_some(Self { header, element }))
     }
 
     pub(super) fn name(&self) -> &str {
@@ -81,7 +92,7 @@ struct Header {
 }
 
 impl Header {
-    /// `None` for text, cells, structures and objects, and for empty or nameless arrays.
+    /// `None` for text, cells, structures and objects, and for empty arrays.
     fn read(body: &mut Elements<'_>) -> Result<Option<Self>, Error> {
         let flags = body.next()?.first_word()?;
         let class = (flags & 0xff) as u8;
@@ -91,7 +102,7 @@ impl Header {
         let sides = body.next()?.all_numbers()?;
         let shape: Vec<usize> = sides.iter().map(|&side| side as usize).collect();
         let name = String::from_utf8_lossy(body.next()?.data).into_owned();
-        if name.is_empty() || shape.contains(&0) {
+        if shape.contains(&0) {
             return Ok(None);
         }
         Ok(Some(Self {
@@ -123,12 +134,7 @@ fn read_dense(header: &Header, body: &mut Elements<'_>) -> Result<Array, Error> 
         None
     };
     let shape = header.shape.clone();
-    Ok(Array::from_column_major(
-        shape,
-        real,
-        imaginary,
-        header.element(),
-    ))
+    Array::from_column_major(shape, real, imaginary, header.element())
 }
 
 /// Reads compressed columns: the row of each entry, the first entry of each column, and the values.
@@ -153,7 +159,7 @@ fn read_sparse(header: &Header, body: &mut Elements<'_>) -> Result<SparseMatrix,
     let imaginary = if header.complex {
         body.next()?.numbers(count)?
     } else {
-        vec![0.0; count]
+        zeros(count)?
     };
 
     for entry in 0..count {

@@ -5,6 +5,7 @@ use std::io::{Cursor, Read};
 use zip::ZipArchive;
 
 use crate::error::Error;
+use crate::memory::read_rest;
 use crate::npy;
 
 /// The widest entry that is read, a complex number in double precision.
@@ -17,8 +18,9 @@ pub(super) struct Archive<'a> {
 
 impl<'a> Archive<'a> {
     pub(super) fn open(bytes: &'a [u8]) -> Result<Self, Error> {
-        let zip = ZipArchive::new(Cursor::new(bytes))
-            .map_err(|source| Error::malformed_because("the .npz archive is damaged", source))?;
+        let zip = ZipArchive::new(Cursor::new(bytes)).map_err(|source| {
+            Error::malformed_because("the zip archive is cut short or damaged", source)
+        })?;
         let names = zip
             .file_names()
             .flatten()
@@ -30,6 +32,12 @@ impl<'a> Archive<'a> {
     /// The names of the arrays.
     pub(super) fn names(&self) -> &[String] {
         &self.names
+    }
+
+    /// Whether the name of some file, array or not, ends with `ending`.
+    pub(super) fn has_file(&self, ending: &str) -> bool {
+        let mut names = self.zip.file_names().flatten();
+        names.any(|name| name.ends_with(ending))
     }
 
     pub(super) fn has(&self, wanted: &str) -> bool {
@@ -52,10 +60,8 @@ fn inflate(mut member: impl Read) -> Result<Vec<u8>, Error> {
         .read_to_end(&mut bytes)
         .map_err(Error::decoder)?;
     let entries = npy::Header::parse(&bytes)?.entries;
-    member
-        .take(MAX_ENTRY_BYTES * entries as u64)
-        .read_to_end(&mut bytes)
-        .map_err(Error::decoder)?;
+    let rest = member.take(MAX_ENTRY_BYTES * entries as u64);
+    read_rest(rest, &mut bytes, Error::decoder)?;
     Ok(bytes)
 }
 

@@ -25,9 +25,11 @@ pub(crate) fn decode(
     }
     let names = archive.names();
     if names.is_empty() {
-        return Err(Error::unsupported(
-            "this archive holds no .npy array; if it is a spreadsheet, save it as CSV",
-        ));
+        return Err(Error::unsupported(if archive.has_file("data.pkl") {
+            "this is a PyTorch file; save the tensor with numpy.save(path, tensor.numpy())"
+        } else {
+            "this archive holds no .npy array; if it is a spreadsheet, save it as .xlsx or CSV"
+        }));
     }
     let name = names[options.choose_variable(names)?].clone();
     let array = npy::decode(&archive.file(&name)?)?;
@@ -75,7 +77,8 @@ mod tests {
     fn other_archives_are_refused_with_their_conversion() {
         for (names, expected) in [
             (&[][..], "no .npy array"),
-            (&["xl/workbook.xml"], "save it as CSV"),
+            (&["content.xml"], "save it as .xlsx or CSV"),
+            (&["tensor/data.pkl"], "numpy.save"),
         ] {
             let file = archive(names);
             assert!(is_zip(&file));

@@ -13,6 +13,7 @@
 use super::archive::Archive;
 use crate::array::Array;
 use crate::error::Error;
+use crate::memory::reserved;
 use crate::npy;
 use crate::sparse::{SparseBuilder, SparseMatrix, damaged, expand_starts, index_below};
 
@@ -97,9 +98,11 @@ fn read_compressed(
 ) -> Result<Vec<(usize, usize)>, Error> {
     let starts = read_exactly(archive, "indptr", rows + 1)?;
     let indices = read_exactly(archive, "indices", capacity)?;
-    std::iter::zip(expand_starts(&starts, capacity)?, indices)
-        .map(|(row, index)| Ok((row, index_below(cols, index)?)))
-        .collect()
+    let mut places = reserved(capacity)?;
+    for (row, index) in std::iter::zip(expand_starts(&starts, capacity)?, indices) {
+        places.push((row, index_below(cols, index)?));
+    }
+    Ok(places)
 }
 
 /// The stored values, and the matrix in which they are placed.

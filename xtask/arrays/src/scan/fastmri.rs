@@ -5,7 +5,6 @@ use super::layout::ScanLayout;
 use crate::error::Error;
 use crate::hdf5;
 use crate::note::{Note, shown};
-use crate::options::ReadOptions;
 
 pub(super) const KSPACE: &str = "kspace";
 const MASK: &str = "mask";
@@ -56,7 +55,7 @@ pub(super) fn read_mask(
     file: &hdf5::File,
     layout: &ScanLayout,
 ) -> Result<Option<Vec<bool>>, Error> {
-    let variables = file.variables(&ReadOptions::new())?;
+    let variables = file.variables()?;
     let Some(variable) = variables.iter().find(|variable| variable.name == MASK) else {
         return Ok(None);
     };

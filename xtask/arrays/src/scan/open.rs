@@ -16,6 +16,7 @@ use crate::error::{Error, ReadError};
 use crate::gzip::{self, Packed};
 use crate::hdf5::{self, Content, Variable};
 use crate::input::InputFile;
+use crate::memory::copied;
 use crate::note::Note;
 use crate::options::ReadOptions;
 use crate::shape::saturating_len;
@@ -129,7 +130,7 @@ impl<'a> Opener<'a> {
         cfl_header: Option<&Path>,
     ) -> Result<ScanFile, Error> {
         if hdf5::is_hdf5(bytes) {
-            return self.hdf5(&hdf5::File::from_bytes(bytes.to_vec())?);
+            return self.hdf5(&hdf5::File::from_bytes(copied(bytes)?)?);
         }
         if gzip::is_gzip(bytes) {
             let packed = Packed::open(bytes)?;
@@ -188,7 +189,7 @@ impl<'a> Opener<'a> {
         let may_be_fastmri = is_kspace && !file.is_matlab;
         let mut options = self.options.clone();
         if may_be_fastmri && wanted.is_none() {
-            let variables = file.variables(&options)?;
+            let variables = file.variables()?;
             if variables.iter().any(|found| found.name == fastmri::KSPACE) {
                 options = options.variable(fastmri::KSPACE);
             }

@@ -10,8 +10,9 @@ use num_complex::Complex64;
 use crate::array::Array;
 use crate::error::Error;
 use crate::hdf5::Numeric;
+use crate::memory::reserved;
 use crate::numbers::EntryType;
-use crate::shape::{checked_len, for_each_offset, reserved, strides};
+use crate::shape::{checked_len, for_each_offset, strides};
 
 /// Bytes are decoded in pieces that stay in the cache. Every entry's size divides this.
 const PIECE_BYTES: usize = 1 << 16;

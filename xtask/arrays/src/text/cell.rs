@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use super::complex::parse_complex;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Cell {
+pub(crate) enum Cell {
     Empty,
     /// A number written without a decimal mark or an exponent.
     Whole(f64),
@@ -17,7 +17,7 @@ pub(super) enum Cell {
 }
 
 impl Cell {
-    pub(super) fn parse(text: &str) -> Self {
+    pub(crate) fn parse(text: &str) -> Self {
         match parse_number(text).or_else(|| parse_with_decimal_comma(text)) {
             Some(value) if text.contains(['.', ',', 'e', 'E']) => Self::Decimal(value),
             Some(value) => Self::Whole(value),
@@ -37,7 +37,7 @@ impl Cell {
         }
     }
 
-    pub(super) fn is_number(&self) -> bool {
+    pub(crate) fn is_number(&self) -> bool {
         self.value().is_some()
     }
 
@@ -46,8 +46,16 @@ impl Cell {
         matches!(self, Self::Decimal(_) | Self::Complex(_))
     }
 
-    pub(super) fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         matches!(self, Self::Empty)
+    }
+
+    /// The text of a cell that holds no number, or else an empty string.
+    pub(super) fn text(&self) -> &str {
+        match self {
+            Self::Text(text) => text,
+            _ => "",
+        }
     }
 
     pub(super) fn is_text(&self) -> bool {
@@ -57,13 +65,23 @@ impl Cell {
 
 /// A line of a table. At least one of its cells is filled.
 #[derive(Debug)]
-pub(super) struct Row {
+pub(crate) struct Row {
     /// Counted from 1.
-    pub(super) line: usize,
-    pub(super) cells: Vec<Cell>,
+    pub(crate) line: usize,
+    pub(crate) cells: Vec<Cell>,
+    /// Whether the first cell alone is in quotes, as R writes the name of a row.
+    pub(super) starts_with_name: bool,
 }
 
 impl Row {
+    pub(crate) fn new(line: usize, cells: Vec<Cell>) -> Self {
+        Self {
+            line,
+            cells,
+            starts_with_name: false,
+        }
+    }
+
     pub(super) fn has_number(&self) -> bool {
         self.cells.iter().any(Cell::is_number)
     }

@@ -5,7 +5,6 @@
 //! | NumPy, pandas | `(1+2j)`, `2j`; old versions of `savetxt` also `(1+-2j)` |
 //! | MATLAB, Octave, R | `1+2i`; on the screen `1 + 2i` |
 //! | Julia | `1 + 2im`, `1.0f0 + 2.0f0im`, `1.0 + Inf*im` |
-//! | Octave's `save -text` | `(1,2)` |
 
 use std::borrow::Cow;
 
@@ -82,24 +81,6 @@ pub(super) fn split_words(line: &str) -> Vec<Cow<'_, str>> {
     joined
 }
 
-/// Rewrites each `(1,2)` as `(1+2j)`, if `text` is one complex matrix from Octave's `save -text`.
-///
-/// Only that file's header makes the pairs certain: an accountant's `(1,200)` is −1200.
-pub(super) fn rewrite_octave_pairs(text: &str) -> Cow<'_, str> {
-    const COMPLEX_TYPES: [&str; 2] = ["complex matrix", "float complex matrix"];
-
-    let types: Vec<&str> = text
-        .lines()
-        .filter_map(|line| line.strip_prefix("# type: "))
-        .collect();
-    match types[..] {
-        [only] if COMPLEX_TYPES.contains(&only) => {
-            Cow::Owned(text.replace(',', "+").replace(')', "j)"))
-        }
-        _ => Cow::Borrowed(text),
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -138,18 +119,5 @@ mod tests {
             split_words("1 + 2im  -3 - 4im 5 - 6 7 -8i"),
             ["1+2im", "-3-4im", "5", "-", "6", "7", "-8i"]
         );
-    }
-
-    #[test]
-    fn pairs_are_complex_only_in_one_dense_matrix_from_octave() {
-        let one = "# type: complex matrix\n (1,-2)\n";
-        assert!(rewrite_octave_pairs(one).ends_with(" (1+-2j)\n"));
-        for text in [
-            "(1,200)\n",
-            "# type: sparse complex matrix\n1 1 (1,2)\n",
-            &one.repeat(2),
-        ] {
-            assert_eq!(rewrite_octave_pairs(text), text);
-        }
     }
 }

@@ -12,8 +12,8 @@ const SAMPLE_LINES: usize = 20;
 const WHITE_SPACE: u8 = b' ';
 /// The other delimiters. Of two that fit equally well, the later one is taken.
 const DELIMITERS: [u8; 4] = [b'|', b',', b'\t', b';'];
-/// Excel takes a first line "sep=;" as naming the delimiter.
-const COMMENT_STARTS: [&str; 5] = ["#", "%", "//", "sep=", "\"sep="];
+/// Markdown fences a pasted table. Excel takes a first line "sep=;" as naming the delimiter.
+const COMMENT_STARTS: [&str; 6] = ["#", "%", "//", "```", "sep=", "\"sep="];
 /// These start like a comment, but stand for a row's first entry. The last two are German.
 const SPREADSHEET_ERRORS: [&str; 9] = [
     "#N/A", "#DIV/0", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#WERT!", "#NV",
@@ -41,9 +41,11 @@ pub(super) fn split(text: &str, notes: &mut Vec<Note>) -> Result<Vec<Row>, Error
             cells.push(cell);
         });
         if !cells.iter().all(Cell::is_empty) {
+            cells.shrink_to_fit();
+            let is_quoted = line.text.trim_start().starts_with('"');
             rows.push(Row {
-                line: line.number,
-                cells,
+                starts_with_name: is_quoted && line.text.matches('"').count() == 2,
+                ..Row::new(line.number, cells)
             });
         }
     }

@@ -1,14 +1,13 @@
 //! Finding the matrix among rows of cells: titles, a header, labels and totals.
 
 use super::cell::{Cell, Row};
+use super::headings::{count_heading_rows, guess_labels};
 use crate::array::{Array, Element};
 use crate::error::Error;
 use crate::note::{Note, counted};
 use crate::options::ReadOptions;
 use crate::shape::checked_len;
 
-/// Fewer cells than this may count 0, 1 or 1, 2 by chance.
-const MIN_COUNTING_CELLS: usize = 3;
 /// How the label of a row of totals starts, in lower case.
 const SUMMARY_LABELS: [&str; 4] = ["total", "sum", "mean", "average"];
 /// How much of a cell a message quotes, to stay on one line.
@@ -27,6 +26,8 @@ impl Table {
         options: &ReadOptions,
         notes: &mut Vec<Note>,
     ) -> Result<Self, Error> {
+        // A printout's row may have held nothing but its layout.
+        rows.retain(|row| row.filled_width() > 0);
         drop_empty_edges(&mut rows);
         // Titles come first, so the last row with a number shows the width of the data.
         let Some(last_data) = rows.iter().rfind(|row| row.has_number()) else {
@@ -50,6 +51,10 @@ impl Table {
                 rows: skipped_rows,
                 last_line: header.line,
             });
+            // No program numbers its columns from 1 unasked, so such a row may be data after all.
+            if options.header.is_none() && header.cells[0] == Cell::Whole(1.0) {
+                notes.push(Note::FirstRowAsHeader { line: header.line });
+            }
         }
         if labelled {
             notes.push(Note::SkippedLabels);
@@ -72,8 +77,9 @@ impl Table {
             .iter()
             .flat_map(|row| &row.cells[self.label_columns..]);
         let is_complex = all_cells.any(|cell| matches!(cell, Cell::Complex(_)));
-        let mut real = Vec::new();
-        let mut imaginary = is_complex.then(Vec::new);
+        let len = self.body.iter().map(|row| row.cells.len()).sum();
+        let mut real = Vec::with_capacity(len);
+        let mut imaginary = is_complex.then(|| Vec::with_capacity(len));
         for row in &self.body {
             check_no_text(row, self.label_columns)?;
             let cells = &row.cells[self.label_columns..];
@@ -115,109 +121,6 @@ fn drop_empty_edges(rows: &mut [Row]) {
         row.cells.truncate(end);
         row.cells.drain(..start);
     }
-}
-
-/// The number of rows of titles and header. At least one row is left.
-fn count_heading_rows(
-    rows: &[Row],
-    last_data: &Row,
-    header_choice: Option<bool>,
-    notes: &mut Vec<Note>,
-) -> Result<usize, Error> {
-    let titles = rows
-        .iter()
-        .take_while(|row| is_title(row, last_data))
-        .count();
-    let (title_rows, rest) = rows.split_at(titles);
-    let has_worded_header = title_rows
-        .last()
-        .is_some_and(|row| names_columns(row, last_data));
-    if has_worded_header || rest.len() == 1 {
-        return Ok(titles);
-    }
-    let has_numeric_header = match header_choice {
-        Some(choice) => choice,
-        None => guess_numeric_header(&rest[0], &rest[1..], notes)?,
-    };
-    Ok(titles + usize::from(has_numeric_header))
-}
-
-/// A title has no number, or starts with text and is narrower than the data.
-fn is_title(row: &Row, data: &Row) -> bool {
-    !row.has_number() || (row.cells[0].is_text() && row.filled_width() < data.filled_width())
-}
-
-/// Whether a title has a cell for each column of the data, except perhaps for the labels.
-fn names_columns(title: &Row, data: &Row) -> bool {
-    title.filled_width() > 1 && title.cells.len() + 1 >= data.cells.len()
-}
-
-/// Whether `first` numbers the columns, as pandas does when they have no names.
-fn guess_numeric_header(first: &Row, below: &[Row], notes: &mut Vec<Note>) -> Result<bool, Error> {
-    let corner = &first.cells[0];
-    // Text in the corner is just this row's label if the next row has one too.
-    let corner_heads_labels =
-        corner.is_empty() || (corner.is_text() && below[0].cells[0].is_number());
-    if corner_heads_labels && is_numbering(first.cells[1..].iter()) {
-        return Ok(true);
-    }
-    if !counts_from(0, first.cells.iter()) {
-        return Ok(false);
-    }
-
-    // Whole numbers stand out as a header only above numbers that are written otherwise.
-    let stands_out = below
-        .iter()
-        .flat_map(|row| &row.cells)
-        .any(Cell::is_decimal_or_complex);
-    if first.cells.len() < MIN_COUNTING_CELLS {
-        if stands_out {
-            notes.push(Note::FirstRowAsData { line: first.line });
-        }
-        Ok(false)
-    } else if stands_out {
-        Ok(true)
-    } else {
-        Err(Error::AmbiguousHeader { line: first.line })
-    }
-}
-
-/// Whether the first column names the rows.
-fn guess_labels(header: Option<&Row>, body: &[Row], notes: &mut Vec<Note>) -> Result<bool, Error> {
-    let first_column = || body.iter().map(|row| &row.cells[0]);
-    if first_column().all(Cell::is_text) {
-        return Ok(true);
-    }
-    let counts_rows = body.len() >= MIN_COUNTING_CELLS && is_numbering(first_column());
-    let Some(header) = header else {
-        if counts_rows {
-            notes.push(Note::FirstColumnAsData);
-        }
-        return Ok(false);
-    };
-
-    // A header leaves the cell above the labels empty, or leaves it out.
-    let width = body[0].cells.len();
-    let corner_is_empty = header.cells[0].is_empty() && header.filled_width() == width;
-    let corner_is_left_out = counts_rows && header.cells.len() + 1 == width;
-    if corner_is_empty || corner_is_left_out {
-        Ok(true)
-    } else if counts_rows {
-        Err(Error::AmbiguousLabels)
-    } else {
-        Ok(false)
-    }
-}
-
-/// Whether the cells are 0, 1, 2, … or 1, 2, 3, ….
-fn is_numbering<'a>(cells: impl Iterator<Item = &'a Cell> + Clone) -> bool {
-    counts_from(0, cells.clone()) || counts_from(1, cells)
-}
-
-fn counts_from<'a>(start: usize, cells: impl Iterator<Item = &'a Cell>) -> bool {
-    cells
-        .zip(start..)
-        .all(|(cell, count)| *cell == Cell::Whole(count as f64))
 }
 
 fn check_no_totals(body: &[Row]) -> Result<(), Error> {
@@ -290,7 +193,18 @@ mod tests {
         assert_finds("0,1,2\n5.5,6,7\n", [1, 3], &[header(1)]);
         assert_finds("Title\n0,1,2\n5.5,6,7\n", [1, 3], &[header(2)]);
         assert_finds("0,1,2\n", [1, 3], &[]);
-        assert_finds("1,2,3\n5.5,6,7\n", [2, 3], &[]);
+        let as_data = [Note::FirstRowAsData { line: 1 }];
+        assert_finds("1,2,3\n5.5,6,7\n", [2, 3], &as_data);
+        assert_finds("1,2,3\n9,6,7\n", [2, 3], &as_data);
+        assert_finds("400,450,520\n0.5,0.25,0.75\n", [2, 3], &as_data);
+        assert_finds("0.5,1.0,1.5,2.0\n0.5,0.25,0.75,1\n", [2, 4], &as_data);
+        let as_header = [header(1), Note::FirstRowAsHeader { line: 1 }];
+        assert_finds("1,2,3\n5.5,6.5,7\n", [1, 3], &as_header);
+        assert_finds(
+            ",400,450,520\na,0.5,0.25,0.75\n",
+            [1, 3],
+            &[header(1), Note::SkippedLabels],
+        );
         assert_finds("0,1\n5.5,6\n", [2, 2], &[Note::FirstRowAsData { line: 1 }]);
         assert_finds("0,1\n5,-6\n", [2, 2], &[]);
         assert_finds("id,1,2\n5,6,7\n", [1, 3], &[header(1)]);
@@ -305,6 +219,20 @@ mod tests {
         assert_finds(&format!("x,y\n{body}"), [3, 2], &skipped);
         assert_finds(body, [3, 3], &[Note::FirstColumnAsData]);
         assert_finds("id,x,y\n1,5,6\n2,7,8\n", [2, 3], &[header(1)]);
+    }
+
+    #[test]
+    fn numbers_that_may_name_the_rows_are_kept_with_a_note() {
+        let kept = [Note::FirstColumnAsData];
+        assert_finds("3,0.5,1.5\n17,2.5,0.25\n12,1.5,3.5\n", [3, 3], &kept);
+        assert_finds("0.1,5\n0.2,3\n0.3,8\n0.4,1\n", [4, 2], &kept);
+        assert_finds("3,5,1\n17,2,0\n12,1,3\n", [3, 3], &[]);
+        // A title of one word is no header that leaves out the labels.
+        assert_finds(
+            "Runs\n10,2.5\n20,3.5\n",
+            [2, 2],
+            &[Note::FirstColumnAsData, header(1)],
+        );
     }
 
     #[test]

@@ -23,7 +23,7 @@ fn forms_that_are_not_read_are_refused_with_their_conversion() {
         (matlab_7_3.as_bytes(), "HDF5 file is cut short"),
         (b"\x89HDF\r\n\x1a\n", "HDF5 file is cut short"),
         (b"\x7fELF\x02\x01\x01", "the format is unknown"),
-        (b"PK\x03\x04", "the .npz archive is damaged"),
+        (b"PK\x03\x04", "the zip archive is cut short or damaged"),
     ] {
         let error = decode(bytes, &ReadOptions::new()).unwrap_err();
         assert!(error.to_string().contains(expected), "{error}");

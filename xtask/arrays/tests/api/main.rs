@@ -1,9 +1,11 @@
 //! The public interface, on files that other programs wrote.
 
 mod complex;
+mod damaged;
 mod detection;
 mod fixtures;
 mod hdf5;
+mod programs;
 mod scan_output;
 mod scans;
 mod sparse;

@@ -24,6 +24,7 @@ fn delimiters_marks_and_line_ends_do_not_matter() {
         PLAIN.replace('\n', "\r"),
         PLAIN.replace('\n', ",\n\n"),
         PLAIN.replace(',', "|"),
+        format!("```csv\n{PLAIN}```\n"),
         PLAIN.replace(',', ";").replace('.', ","),
         PLAIN.replace(',', "\t").replace('.', ","),
         PLAIN.replace(',', "  ").replace('.', ","),

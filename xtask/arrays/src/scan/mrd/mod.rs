@@ -18,8 +18,9 @@ use super::header::{Header, refusal};
 use super::layout::ScanLayout;
 use crate::error::Error;
 use crate::hdf5;
+use crate::memory::reserved;
 use crate::note::Note;
-use crate::shape::{checked_len, reserved};
+use crate::shape::checked_len;
 
 /// This many samples give a coil's noise to 0.2%, and some files hold far more.
 const ENOUGH_NOISE_SAMPLES: usize = 1 << 16;

@@ -1,0 +1,25 @@
+# Writes the files r_* into the current folder. It needs the packages Matrix, MASS and openxlsx.
+A <- outer(1:5, 1:9, function(row, col) ((7 * row + 11 * col) %% 23 - 11) / 8 + 1 / 16)
+frame <- as.data.frame(A)
+subset <- frame
+rownames(subset) <- c(3, 7, 12, 20, 31)
+shown <- function(value, name) capture.output(print(value), file = name)
+
+write.table(subset, "r_table_subset.txt")
+write.table(subset, "r_table_unquoted.txt", quote = FALSE)
+write.table(subset, "r_table_no_header.txt", col.names = FALSE)
+write.csv(subset, "r_subset.csv")
+write.csv2(A, "r_semicolons.csv")
+MASS::write.matrix(A, "r_mass.txt")
+openxlsx::write.xlsx(subset, "r_sheet.xlsx", rowNames = TRUE)
+options(width = 50)
+shown(A, "r_print_matrix.txt")
+shown(subset, "r_print_frame.txt")
+shown(A[1, ], "vector_r_print.txt")
+
+dput(A, "refused_r_dput.txt")
+saveRDS(A, "refused_r.rds")
+save(A, file = "refused_r.RData")
+shown(Matrix::Matrix(A * (A > 1), sparse = TRUE), "refused_r_sparse.txt")
+options(max.print = 20)
+shown(A, "refused_r_max_print.txt")
