@@ -81,7 +81,8 @@ impl Estimate {
             .count()
     }
 
-    /// Student's 95% confidence interval for the sampling error.
+    /// Student's 95% confidence interval for the sampling error. One sample shows no spread, so its
+    /// interval has no width and means nothing.
     pub fn confidence_interval(&self) -> (f64, f64) {
         let half = student_95(self.samples()) * self.std_error;
         (self.mean - half, self.mean + half)

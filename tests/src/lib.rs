@@ -15,7 +15,7 @@ pub fn data(name: &str) -> PathBuf {
     let owner = match name.split('/').next() {
         Some("width" | "conditioning" | "noisy") => "lp-cheb",
         Some("omp") => "dictlearn",
-        Some("formats" | "forms") => "xtask/arrays",
+        Some("formats" | "forms" | "programs") => "xtask/arrays",
         _ => ".",
     };
     workspace().join(owner).join("tests/data").join(name)

@@ -7,6 +7,7 @@ mod console;
 mod experiments;
 mod failure;
 mod files;
+mod memory;
 mod peers;
 mod pictures;
 mod plot;

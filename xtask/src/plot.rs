@@ -8,12 +8,17 @@ use imaging::Plane;
 use mstar_charts::Figure;
 
 use crate::files::write_file;
+use crate::memory::Need;
+
+/// The canvas of the largest figure, with its fonts and its pictures at their usual size.
+const DRAWING_BYTES: usize = 64 << 20;
 
 const WHITE: f64 = 255.0;
 const MID_GREY: f64 = WHITE / 2.0;
 
 /// Writes the figure to each path: as SVG if its extension says so, and otherwise as PNG.
 pub(crate) fn write_figure(figure: &Figure, paths: &[&Path]) -> Result<()> {
+    Need::bytes(&[DRAWING_BYTES]).require("drawing", "raise the limit on memory")?;
     for path in paths {
         let extension = path.extension().unwrap_or_default();
         let bytes = if extension.eq_ignore_ascii_case("svg") {

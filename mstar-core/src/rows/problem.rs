@@ -47,6 +47,12 @@ impl RowProblem<'_> {
         self.candidates.count()
     }
 
+    /// The samples of one round of screening. Each is held with its product with every candidate,
+    /// which takes most of the memory of a design.
+    pub fn screening_samples(&self) -> usize {
+        self.budget.round_samples
+    }
+
     /// The σ of every choice, which is 0 without noise.
     pub fn sigma(&self) -> f64 {
         self.candidates.sigma

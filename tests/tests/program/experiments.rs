@@ -142,7 +142,7 @@ fn bad_settings_are_refused_before_any_work() {
 
 /// The command line of a sweep of [`SWEEP_JOBS`] jobs into the folder `out`.
 fn sweep_into(out: &str) -> String {
-    format!("reproduce fig6 {TINY} --set sparsities=2,3 --out {out}")
+    format!("reproduce fig6 {TINY} --set masks=cracks,text --set sparsities=2,3 --out {out}")
 }
 
 fn start(sandbox: &Sandbox, line: &str) -> Child {

@@ -11,9 +11,13 @@ mod images;
 mod kspace;
 mod mask_ranking;
 mod matrices;
+#[cfg(target_os = "linux")]
+mod memory;
 mod mri;
+mod options;
 #[cfg(target_os = "linux")]
 mod peers;
+mod photographs;
 mod recover;
 mod sampling;
 mod score;

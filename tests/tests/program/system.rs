@@ -70,7 +70,8 @@ fn small_files_that_claim_huge_arrays_are_refused_under_a_memory_cap() {
         ("a.nii", nifti, "limit"),
         ("k.cfl", vec![0; 8], "limit"),
         ("a.pgm", b"P5 90000 90000 255 ".to_vec(), "limit"),
-        ("a.ppm", b"P6 16000 16000 65535 ".to_vec(), "memory"),
+        ("a.ppm", b"P6 16000 16000 65535 ".to_vec(), "limit"),
+        ("a.ppm", b"P6 11000 11000 65535 ".to_vec(), "memory"),
     ] {
         sandbox.write(name, bytes);
         // This solver needs a sparse matrix expanded.

@@ -14,6 +14,8 @@ use crate::console::{Report, counted};
 use crate::files::{
     Array, ArrayOutput, DenseMatrix, ReadOptions, check_shape, read_array, read_dense, read_matrix,
 };
+use crate::memory::Need;
+use crate::memory::dictionaries::Coding;
 
 /// Code signals sparsely in a dictionary, by orthogonal matching pursuit
 #[derive(clap::Args)]
@@ -102,13 +104,13 @@ pub(crate) fn run(args: Args) -> Result<Report> {
     };
     let values = read_values(&args, &length)?;
     let (_, count) = values.shape();
-    let known = match &args.mask {
-        Some(path) => read_known(&args, path, &length, count)?,
-        None => Mat::full(rows, count, true),
+    let mask = match &args.mask {
+        Some(path) => Some(read_mask(&args, path, &length, count)?),
+        None => None,
     };
-    if output.is_some() {
-        check_shape(&[atoms, count])?;
-    }
+    args.read.check_used()?;
+    check_memory(&args, &dictionary, &values)?;
+    let known = known_entries(mask, rows, count);
 
     let summary = match (dictionary, values) {
         (DenseMatrix::Real(dictionary), DenseMatrix::Real(values)) => {
@@ -138,22 +140,61 @@ fn read_values(args: &Args, length: &SignalLength) -> Result<DenseMatrix> {
     length.columns(values, path)
 }
 
-/// Which entries of `count` signals the mask in the file `path` marks as observed.
-fn read_known(args: &Args, path: &Path, length: &SignalLength, count: usize) -> Result<Mat<bool>> {
+/// The mask in the file `path`, with a column for each of `count` signals or one for all.
+fn read_mask(args: &Args, path: &Path, length: &SignalLength, count: usize) -> Result<DenseMatrix> {
     let mask = DenseMatrix::Real(read_matrix(path, &args.read)?);
     let mask = length.columns(mask, path)?;
-    let (rows, cols) = mask.shape();
-    let one_for_all = cols == 1;
+    let (_, cols) = mask.shape();
     ensure!(
-        one_for_all || cols == count,
+        cols == 1 || cols == count,
         "{} has {cols} columns, but {} has {count}; give one per signal, or one for all",
         path.display(),
         args.signals.display(),
     );
-    Ok(Mat::from_fn(rows, count, |row, signal| {
-        let col = if one_for_all { 0 } else { signal };
+    Ok(mask)
+}
+
+/// Which entries of `count` signals are observed.
+fn known_entries(mask: Option<DenseMatrix>, rows: usize, count: usize) -> Mat<bool> {
+    let Some(mask) = mask else {
+        return Mat::full(rows, count, true);
+    };
+    let (_, cols) = mask.shape();
+    Mat::from_fn(rows, count, |row, signal| {
+        let col = if cols == 1 { 0 } else { signal };
         mask.entry(row, col) != c64::ZERO
-    }))
+    })
+}
+
+fn check_memory(args: &Args, dictionary: &DenseMatrix, values: &DenseMatrix) -> Result<()> {
+    let (length, atoms) = dictionary.shape();
+    let (_, signals) = values.shape();
+    let coding = Coding {
+        length,
+        atoms,
+        signals,
+        sparsity: args.sparsity(length),
+        has_gaps: args.mask.is_some(),
+    };
+    let (mut need, parts) = if dictionary.is_complex() || values.is_complex() {
+        (coding.complex(), 2)
+    } else {
+        (coding.real(), 1)
+    };
+    if args.output.is_some() {
+        check_shape(&[atoms, signals])?;
+        // The codes as a matrix, as an array, and as a file that doubles as it grows.
+        need = need + Need::matrix(atoms, signals) * 4 * parts;
+    }
+    let work = format_args!(
+        "{}: coding {}",
+        args.signals.display(),
+        counted(signals, "signal")
+    );
+    need.require(
+        work,
+        "code fewer at a time, or lower --sparsity or --threads",
+    )
 }
 
 fn code_real(

@@ -7,8 +7,9 @@ use imaging::compare;
 use serde_json::json;
 
 use super::parse::positive;
-use crate::console::{Report, note};
+use crate::console::{Report, note, warn};
 use crate::files::{ReadOptions, read_image};
+use crate::memory::Need;
 
 /// Measure PSNR and SSIM against a reference image
 #[derive(clap::Args)]
@@ -31,6 +32,7 @@ pub(crate) struct Args {
 pub(crate) fn run(args: Args) -> Result<Report> {
     let reference = read_image(&args.reference, &args.read)?;
     let image = read_image(&args.image, &args.read)?;
+    args.read.check_used()?;
     let names = format!("{} and {}", args.reference.display(), args.image.display());
 
     let Some(range) = args.range.or(reference.white()).or(image.white()) else {
@@ -46,7 +48,24 @@ pub(crate) fn run(args: Args) -> Result<Report> {
         note("the depths differ; the image was brought to the reference's scale");
     }
 
-    let comparison = compare(&reference, &image, range).context(names)?;
+    // One colour of each image, and the thirteen rows of four moments that SSIM keeps.
+    let (height, width) = reference.size();
+    let (other_height, other_width) = image.size();
+    let need =
+        Need::doubles(&[height + 13 * 4, width]) + Need::doubles(&[other_height, other_width]);
+    need.require(format_args!("comparing {names}"), "crop or shrink them")?;
+
+    let comparison = compare(&reference, &image, range).with_context(|| names.clone())?;
+    if let Some(white) = comparison.float_white {
+        note(format_args!(
+            "took the floating-point image to run from 0 to {white}, which makes it as bright as the other"
+        ));
+    }
+    if comparison.scales_differ {
+        warn(format_args!(
+            "{names} differ several times in brightness; if their scales differ, bring them to one, and give its --range"
+        ));
+    }
     Ok(report(comparison.psnr, comparison.ssim, range))
 }
 

@@ -14,7 +14,8 @@ use super::matrices::{is_square, read_dictionary};
 use super::method::MethodName;
 use super::parse::up_to;
 use crate::console::{Bar, Report, counted, note};
-use crate::files::{ImageOutput, ReadOptions, read_image};
+use crate::files::{ImageOutput, InputFile, ReadOptions};
+use crate::memory::dictionaries::inpainting;
 
 /// As many atoms as a 32×32 patch has pixels.
 const MAX_SPARSITY: usize = 1024;
@@ -26,7 +27,7 @@ const MIN_PATCH_AREA: usize = 4;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  mstar inpaint photo.png --mask scratches.png -o repaired.png")]
 pub(crate) struct Args {
-    /// PNG, TIFF, JPEG, PNM, BMP or .npy; grey or colour, at any depth
+    /// PNG, TIFF, JPEG, WebP, GIF, PNM, BMP or .npy; grey or colour, at any depth
     image: PathBuf,
 
     #[command(flatten)]
@@ -48,7 +49,7 @@ pub(crate) struct Args {
     #[arg(long, value_name = "K", value_parser = up_to(MAX_SPARSITY))]
     sparsity: Option<usize>,
 
-    /// The filled image, with the input's depth and channels
+    /// The filled image, with the input's depth, channels, colour profile, resolution and EXIF
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
 
@@ -83,14 +84,26 @@ impl Args {
 pub(crate) fn run(args: Args, seed: u64) -> Result<Report> {
     let preset = args.preset()?;
     let output = ImageOutput::new(&args.output, &["npy"])?;
+    args.holes.warn_if_unused();
 
-    let image = read_image(&args.image, &args.read)?;
+    let (image, metadata) = InputFile::read(&args.image)?.photograph(&args.read)?;
     output.check_holds(&image)?;
     let mask = args.holes.mask_for(&image, &args.image, &args.read)?;
     let dictionary = match &args.dictionary {
         Some(path) => Some(read_patch_dictionary(path, &args.read)?),
         None => None,
     };
+    args.read.check_used()?;
+    let shape = dictionary.as_ref().map(Mat::shape);
+    let need = inpainting(&image, &mask, shape, matches!(preset, Preset::Paper(_)));
+    let work = format_args!(
+        "{}: filling {}",
+        args.image.display(),
+        counted(mask.holes(), "pixel")
+    );
+    need.max(output.need(&image))
+        .require(work, "crop or shrink the image")?;
+    output.note_losses(&image, &metadata);
     if mask.holes() == 0 {
         note_unchanged(&args.holes);
     }
@@ -107,7 +120,7 @@ pub(crate) fn run(args: Args, seed: u64) -> Result<Report> {
     let filled = fill(inpainter, image, &mask).with_context(|| args.image.display().to_string())?;
     let seconds = start.elapsed().as_secs_f64();
 
-    output.write(&filled)?;
+    output.write_with(&filled, &metadata)?;
     Ok(report(&args.output, &mask, seconds))
 }
 
@@ -129,7 +142,9 @@ fn note_unchanged(holes: &HoleOptions) {
             "the mask has no hole, so the image is unchanged; --holes says which colour marks them",
         );
     } else {
-        note("no pixel is transparent or NaN, so the image is unchanged; mark holes with --mask");
+        note(
+            "no pixel is transparent, NaN or infinite, so the image is unchanged; mark holes with --mask",
+        );
     }
 }
 

@@ -47,7 +47,7 @@ impl SignalLength<'_> {
             return Ok(signals);
         }
         if rows == 1 && cols == self.rows {
-            return Ok(signals.transposed());
+            return signals.transposed(path);
         }
         bail!(
             "{} is {rows}×{cols}, but {} has {} rows; put one signal in each column",

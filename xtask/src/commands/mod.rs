@@ -23,5 +23,6 @@ mod method;
 mod order;
 pub(crate) mod parse;
 mod ranking;
+mod spread;
 #[cfg(test)]
 mod testing;

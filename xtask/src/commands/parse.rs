@@ -13,6 +13,16 @@ pub(crate) fn up_to(most: usize) -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(1..=most as u64)
 }
 
+/// The ways in which people type "times".
+pub(super) const TIMES: [char; 4] = ['x', 'X', '×', '*'];
+
+/// Parses a height and a width, as in 32x48 or 32,48. One number stands for both.
+pub(super) fn parse_sides(text: &str) -> Option<(usize, usize)> {
+    let sides = text.split_once(|c| TIMES.contains(&c) || c == ',');
+    let (height, width) = sides.unwrap_or((text, text));
+    Some((height.trim().parse().ok()?, width.trim().parse().ok()?))
+}
+
 /// Parses a finite number above 0.
 pub(super) fn positive(text: &str) -> Result<f64, &'static str> {
     match text.parse::<f64>() {

@@ -4,6 +4,7 @@ use anyhow::Result;
 use mstar_core::{Difference, Estimate};
 use serde_json::{Value, json};
 
+use super::spread::with_error;
 use crate::console::Report;
 
 /// Something whose M* has been estimated.
@@ -37,7 +38,10 @@ pub(super) fn report<T: Ranked>(mut scores: Vec<T>) -> Result<Report> {
         {
             let difference = score.estimate().minus(ahead.estimate())?;
             entry.json["behind_previous"] = difference_json(&difference);
-            entry.lines.push(difference_line(&difference, place - 1));
+            let samples = score.estimate().samples();
+            entry
+                .lines
+                .push(difference_line(&difference, samples, place - 1));
         }
         score.compare(&scores[..index], &mut entry)?;
         entries.push(entry.json);
@@ -59,14 +63,14 @@ fn difference_json(difference: &Difference) -> Value {
     })
 }
 
-fn difference_line(difference: &Difference, place_ahead: usize) -> String {
+fn difference_line(difference: &Difference, samples: usize, place_ahead: usize) -> String {
     let verdict = if difference.significant {
         "a clear difference"
     } else {
         "too close to call"
     };
     format!(
-        "  Behind     number {place_ahead} by {:.4} ± {:.4} on the same directions: {verdict}",
-        difference.mean, difference.std_error
+        "  Behind     number {place_ahead} by {} on the same directions: {verdict}",
+        with_error(difference.mean, difference.std_error, samples, 4)
     )
 }

@@ -6,12 +6,19 @@ use serde_json::Value;
 
 use super::jobs::{Store, Sweep};
 use super::table::Table;
+use crate::memory::Need;
 
 /// A target whose settings are checked and whose images are loaded.
 pub(crate) trait Experiment {
     /// The dictionaries and curves that it needs, which other targets and shards may share.
     fn sweep(&self) -> Sweep {
         Sweep::default()
+    }
+
+    /// The memory that its own work takes, where its settings can make that large. The pictures and
+    /// the dictionaries are counted elsewhere.
+    fn memory(&self) -> Need {
+        Need::default()
     }
 
     /// Does the rest of the work, and lays out the results.

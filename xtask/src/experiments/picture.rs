@@ -7,6 +7,8 @@ use imaging::{Image, Mask, Plane};
 
 use super::hash::sha256;
 
+use crate::memory::Need;
+
 /// The value of a white pixel. The paper's values of μ are for this scale.
 pub(super) const WHITE: f64 = 255.0;
 
@@ -42,6 +44,9 @@ impl Picture {
     /// Photographs are cut, which keeps their statistics. Slices are resized, which keeps the
     /// anatomy.
     pub(super) fn from_image(name: String, image: &Image, kind: Kind, side: usize) -> Result<Self> {
+        // The luma, a mask's reading or the part that is kept, and the bytes that are hashed.
+        let (height, width) = image.size();
+        (Need::doubles(&[height, width]) * 5).require("it", "crop or shrink it")?;
         let grey = image.grey();
         ensure!(
             grey.values().iter().all(|value| value.is_finite()),

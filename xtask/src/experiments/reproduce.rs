@@ -116,6 +116,8 @@ fn prepare(args: &Args, seed: Option<u64>) -> Result<Vec<Prepared>> {
         let values = overrides.resolve(target.defaults, scale, &library);
         let setup = Setup::new(seed, &values, &library);
         let experiment = (target.prepare)(&setup).context(target.name)?;
+        let way_out = "lower its sizes with --set, or --threads";
+        (setup.memory() + experiment.memory()).require(target.name, way_out)?;
         let run = Run {
             title: target.title,
             input_hashes: setup.into_input_hashes(),

@@ -8,10 +8,10 @@ use crate::console::note;
 pub(super) fn print_notes(notes: &[Note]) {
     for remark in notes {
         let advice = match remark {
-            Note::FirstRowAsData { .. } => {
-                "; if it is the header that pandas writes, add --header yes"
-            }
-            Note::FirstColumnAsData { .. } => "; if it numbers the rows, add --labels yes",
+            Note::FirstRowAsData { .. } => "; if it names the columns, add --header yes",
+            Note::FirstRowAsHeader { .. } => "; if it is data, add --header no",
+            Note::BesideStructures { .. } => "; --variable STRUCTURE.FIELD picks one",
+            Note::FirstColumnAsData { .. } => "; if it names the rows, add --labels yes",
             Note::MiddleSlice { .. } => "; --slice picks another",
             _ => "",
         };
@@ -21,7 +21,7 @@ pub(super) fn print_notes(notes: &[Note]) {
 
 pub(super) fn with_advice(error: Error) -> anyhow::Error {
     let advice = match error {
-        Error::UnknownFormat { .. } => ", and images PNG, TIFF, JPEG, PNM or BMP",
+        Error::UnknownFormat { .. } => ", and images PNG, TIFF, JPEG, WebP, GIF, PNM or BMP",
         Error::SeveralVariables { .. } => "; pick one with --variable NAME",
         Error::NotANumber { .. } => {
             "; correct it, or use --header yes or --labels yes if it is one"

@@ -6,6 +6,8 @@ use anyhow::{Context, Result, bail, ensure};
 use faer::{Mat, MatRef};
 use mstar_arrays::{Complex64, Element};
 
+use crate::memory::Need;
+
 /// A library array, with conversions to and from the matrices of the numerical crates.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Array {
@@ -32,19 +34,11 @@ impl Array {
 
     pub(crate) fn of_matrix(matrix: MatRef<'_, f64>) -> Self {
         let shape = vec![matrix.nrows(), matrix.ncols()];
-        let values = matrix
-            .row_iter()
-            .flat_map(|row| row.iter().copied())
-            .collect();
-        Self::new(shape, values, Element::F64)
+        Self::new(shape, row_by_row(matrix), Element::F64)
     }
 
     pub(crate) fn of_complex_matrix(matrix: MatRef<'_, Complex64>) -> Self {
-        let values: Vec<Complex64> = matrix
-            .row_iter()
-            .flat_map(|row| row.iter().copied())
-            .collect();
-        Self::of_complex(vec![matrix.nrows(), matrix.ncols()], &values)
+        Self::of_complex(vec![matrix.nrows(), matrix.ncols()], &row_by_row(matrix))
     }
 
     pub(crate) fn shape(&self) -> &[usize] {
@@ -98,11 +92,30 @@ impl Array {
             path.display()
         );
         let (rows, cols) = self.matrix_size(path)?;
+        require_matrix_memory(Need::matrix(rows, cols), (rows, cols), path)?;
         let entries = self.values.real();
         Ok(Mat::from_fn(rows, cols, |row, col| {
             entries[row * cols + col]
         }))
     }
+}
+
+fn row_by_row<T: Copy>(matrix: MatRef<'_, T>) -> Vec<T> {
+    let mut values = Vec::with_capacity(matrix.nrows() * matrix.ncols());
+    for row in matrix.row_iter() {
+        values.extend(row.iter());
+    }
+    values
+}
+
+/// Refuses the matrix in the file `path` if there is no room to lay it out.
+pub(super) fn require_matrix_memory(
+    need: Need,
+    (rows, cols): (usize, usize),
+    path: &Path,
+) -> Result<()> {
+    let work = format_args!("{}: a {rows}×{cols} matrix", path.display());
+    need.require(work, "use a part of it")
 }
 
 /// Refuses a result too large to read back.

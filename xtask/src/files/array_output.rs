@@ -6,6 +6,11 @@ use anyhow::{Context, Result, ensure};
 
 use super::array::Array;
 use super::output::{check_writable, extension, write_files};
+use crate::memory::Need;
+
+// The most that a number takes while its file is put together, in a buffer that doubles as it grows.
+const CSV_BYTES_PER_NUMBER: usize = 50;
+const BINARY_BYTES_PER_NUMBER: usize = 16;
 
 /// A checked place for an array.
 pub(crate) struct ArrayOutput {
@@ -37,6 +42,20 @@ impl ArrayOutput {
     }
 
     pub(crate) fn write(&self, array: &Array) -> Result<()> {
+        let parts = if array.values.imaginary().is_some() {
+            2
+        } else {
+            1
+        };
+        let bytes_each = match extension(&self.path).as_str() {
+            "csv" => CSV_BYTES_PER_NUMBER,
+            _ => BINARY_BYTES_PER_NUMBER,
+        };
+        let need = Need::bytes(array.shape()) * parts * bytes_each;
+        need.require(
+            format_args!("writing {}", self.path.display()),
+            "write less at a time, or as .npy",
+        )?;
         let encoded = mstar_arrays::encode(&self.path, &array.values)
             .with_context(|| self.path.display().to_string())?;
         let files: Vec<(&Path, &[u8])> = encoded

@@ -5,9 +5,10 @@ use std::path::Path;
 use anyhow::Result;
 use faer::{Mat, c64};
 
-use super::array::Array;
+use super::array::{Array, require_matrix_memory};
 use super::input::{bad_entry, read_array};
 use super::options::ReadOptions;
+use crate::memory::Need;
 
 /// A dense matrix, real or complex.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,6 +29,8 @@ impl DenseMatrix {
             return Ok(Self::Real(array.into_matrix(path)?));
         }
         let (rows, cols) = array.matrix_size(path)?;
+        // The list of entries and the matrix, each of two parts.
+        require_matrix_memory(Need::matrix(rows, cols) * 4, (rows, cols), path)?;
         let entries = array.complex();
         let matrix = Mat::from_fn(rows, cols, |row, col| entries[row * cols + col]);
         Ok(Self::Complex(matrix))
@@ -63,12 +66,15 @@ impl DenseMatrix {
         }
     }
 
-    /// The transpose, without conjugation.
-    pub(crate) fn transposed(&self) -> Self {
-        match self {
+    /// The transpose, without conjugation, of the matrix in the file `path`.
+    pub(crate) fn transposed(&self, path: &Path) -> Result<Self> {
+        let (rows, cols) = self.shape();
+        let parts = if self.is_complex() { 2 } else { 1 };
+        require_matrix_memory(Need::matrix(cols, rows) * parts, (rows, cols), path)?;
+        Ok(match self {
             Self::Real(matrix) => Self::Real(matrix.transpose().to_owned()),
             Self::Complex(matrix) => Self::Complex(matrix.transpose().to_owned()),
-        }
+        })
     }
 
     pub(crate) fn into_complex(self) -> Mat<c64> {
@@ -127,7 +133,10 @@ mod tests {
         let complex = matrix_of(values).unwrap();
         assert_eq!(complex.split_column(1, true), [2.0, 4.0, 5.0, 0.0]);
         assert_eq!(
-            complex.transposed().split_column(0, true),
+            complex
+                .transposed(Path::new("a.npy"))
+                .unwrap()
+                .split_column(0, true),
             [1.0, 2.0, 0.0, 5.0]
         );
     }

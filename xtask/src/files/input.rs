@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, anyhow, ensure};
 use faer::Mat;
 use imaging::Image;
-use imaging::files::Format;
+use imaging::files::{Format, Metadata};
 use mstar_arrays::Stored;
 
 use super::advice::{print_notes, with_advice};
@@ -13,9 +13,6 @@ use super::array::Array;
 use super::options::ReadOptions;
 use super::output::extension;
 use super::pixels::image_of;
-
-/// GIF and WebP are not read, but the picture decoder refuses them by name.
-const REFUSED_PICTURE_MAGIC: [&[u8]; 2] = [b"GIF8", b"RIFF"];
 
 /// A file in memory, for a caller that needs its bytes as well as its image.
 pub(crate) struct InputFile {
@@ -32,8 +29,45 @@ impl InputFile {
         self.file.bytes()
     }
 
+    /// The height and width in a picture's header, or `None` for an array.
+    pub(crate) fn picture_size(&self) -> Result<Option<(usize, usize)>> {
+        if !self.is_picture() {
+            return Ok(None);
+        }
+        let size = imaging::files::stored_size(self.bytes());
+        Ok(Some(size.with_context(|| self.name())?))
+    }
+
+    /// The file as an array. A picture gives its luma.
+    pub(crate) fn array(&self, options: &ReadOptions) -> Result<Array> {
+        decode_array(&self.file, options).with_context(|| self.name())
+    }
+
     pub(crate) fn image(&self, options: &ReadOptions) -> Result<Image> {
-        decode_image(&self.file, options).with_context(|| self.file.path().display().to_string())
+        let (image, _) = self.photograph(options)?;
+        Ok(image)
+    }
+
+    /// The image, with what a picture says about it.
+    pub(crate) fn photograph(&self, options: &ReadOptions) -> Result<(Image, Metadata)> {
+        let decoded = if self.is_picture() {
+            imaging::files::decode_with_metadata(self.bytes()).map_err(Into::into)
+        } else {
+            let image = decode_array(&self.file, options).and_then(image_of);
+            image.map(|image| (image, Metadata::default()))
+        };
+        decoded.with_context(|| self.name())
+    }
+
+    fn is_picture(&self) -> bool {
+        // HEIC is not read, but the picture decoder refuses it by name.
+        let is_heic = self.bytes().get(4..8) == Some(b"ftyp");
+        // BART's bare samples may start like a picture by chance.
+        (Format::detect(self.bytes()).is_some() || is_heic) && extension(self.file.path()) != "cfl"
+    }
+
+    fn name(&self) -> String {
+        self.file.path().display().to_string()
     }
 }
 
@@ -75,20 +109,6 @@ fn decode_stored(file: &mstar_arrays::InputFile, options: &ReadOptions) -> Resul
             print_notes(&error.notes);
             Err(with_advice(error.cause))
         }
-    }
-}
-
-fn decode_image(file: &mstar_arrays::InputFile, options: &ReadOptions) -> Result<Image> {
-    let bytes = file.bytes();
-    // BART's bare samples may start like a picture by chance.
-    let is_picture = Format::detect(bytes).is_some() && extension(file.path()) != "cfl";
-    let is_refused_picture = REFUSED_PICTURE_MAGIC
-        .iter()
-        .any(|magic| bytes.starts_with(magic));
-    if is_picture || is_refused_picture {
-        Ok(imaging::files::decode(bytes)?)
-    } else {
-        image_of(decode_array(file, options)?)
     }
 }
 
@@ -142,7 +162,7 @@ pub(crate) fn folder_images(folder: &Path) -> Result<Vec<PathBuf>> {
     paths.sort();
     ensure!(
         !paths.is_empty(),
-        "{} has no PNG, TIFF, JPEG, PNM, BMP or .npy file",
+        "{} has no PNG, TIFF, JPEG, WebP, GIF, PNM, BMP or .npy file",
         folder.display()
     );
     Ok(paths)

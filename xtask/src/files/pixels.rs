@@ -7,6 +7,7 @@ use mstar_arrays::{BoxedError, Element};
 
 use super::array::Array;
 use crate::console::note;
+use crate::memory::Need;
 
 /// How [`Samples::Bit`] stores white.
 const BIT_WHITE: u8 = 255;
@@ -23,6 +24,9 @@ pub(super) fn image_of(array: Array) -> Result<Image> {
             array.shown_shape()
         ),
     };
+    // A complex copy and its moduli, or else the samples.
+    let copies = if array.values.is_real() { 1 } else { 3 };
+    (Need::doubles(array.shape()) * copies).require("the image", "crop or shrink it")?;
     let element = array.values.element();
     let values = if array.values.is_real() {
         array.values.into_real()
@@ -83,9 +87,13 @@ pub(super) fn decode_luma(bytes: &[u8]) -> Option<Result<mstar_arrays::Array, Bo
 }
 
 fn luma_of_picture(bytes: &[u8]) -> Result<mstar_arrays::Array, BoxedError> {
+    // An array's limit is tighter than a picture's.
+    let (height, width) = imaging::files::stored_size(bytes)?;
+    let pixels = mstar_arrays::checked_len(&[height, width])?;
     let image = imaging::files::decode(bytes)?;
+    Need::doubles(&[pixels]).require("its luma", "crop or shrink the picture")?;
+    let luma = (0..pixels).map(|pixel| image.luma(pixel)).collect();
     let (height, width) = image.size();
-    let luma = image.grey().values().to_vec();
     Ok(mstar_arrays::Array::new(
         vec![height, width],
         luma,

@@ -19,7 +19,7 @@ pub(crate) fn open_scan(
         Some(axes) => ScanFile::open(path, &options.axes(axes.clone())),
         None => ScanFile::open(path, &options),
     };
-    let mut opened = read.next_input(open, has_name);
+    let mut opened = read.next_scan(open);
     let reference = match &mut opened {
         Ok(file) if file.layout().coils > 1 => file.split_calibration(),
         _ => None,
@@ -50,11 +50,7 @@ pub(crate) fn open_maps(
         Error::InvalidAxes { .. } => anyhow::anyhow!("{error}; correct --map-axes"),
         _ => with_advice(error),
     };
-    with_notes(path, read.next_input(open, has_name), advise)
-}
-
-fn has_name(file: &ScanFile) -> bool {
-    file.variable().is_some()
+    with_notes(path, read.next_scan(open), advise)
 }
 
 fn with_notes(

@@ -11,6 +11,7 @@ use super::array::Array;
 use super::dense_matrix::{DenseMatrix, check_finite};
 use super::input::read_stored;
 use super::options::ReadOptions;
+use crate::memory::matrices::MatrixSize;
 
 /// A sparse matrix with up to this many rows × columns is made dense. It then takes at most 64 MiB,
 /// and gets the exact solvers and the same results as from a dense file.
@@ -79,6 +80,18 @@ impl SensingMatrix {
 
     pub(crate) fn is_sparse(&self) -> bool {
         matches!(self, Self::Sparse(_))
+    }
+
+    /// The number of entries that are stored, if the matrix is sparse.
+    pub(crate) fn nonzeros(&self) -> Option<usize> {
+        match self {
+            Self::Dense(_) => None,
+            Self::Sparse(matrix) => Some(matrix.nonzeros()),
+        }
+    }
+
+    pub(crate) fn size(&self) -> MatrixSize {
+        MatrixSize::new(self.shape(), self.is_complex(), self.nonzeros())
     }
 
     /// The matrix as the solvers take it. All but a real dense one are copied.

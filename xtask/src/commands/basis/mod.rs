@@ -10,5 +10,6 @@ mod system;
 #[cfg(test)]
 mod tests;
 
+pub(super) use model::SignalModel;
 pub(super) use options::BasisOptions;
 pub(super) use system::System;

@@ -9,9 +9,14 @@ use serde_json::{Map, Value, json};
 use super::system::System;
 use crate::console::note;
 use crate::files::SensingMatrix;
+use crate::memory::Need;
+use crate::memory::matrices::MatrixSize;
 
 /// A signal whose length is the square of this side, or of a longer one, may well be a picture.
 const MIN_PICTURE_SIDE: usize = 8;
+
+/// A transform's plan, its scratch and its weights take this many vectors of the signal's length.
+const PLAN_VECTORS: usize = 32;
 
 /// In what way the signals are sparse.
 pub(crate) struct SignalModel {
@@ -89,6 +94,27 @@ impl SignalModel {
             ("weights".into(), json!(weights)),
             ("weighting".into(), json!(weighting)),
         ])
+    }
+
+    /// The size of the [`system`](Self::system) of `matrix`, and the memory that forming it takes.
+    /// Complex measurements make the system complex too.
+    pub(crate) fn size(&self, matrix: &SensingMatrix, is_complex: bool) -> (MatrixSize, Need) {
+        let is_complex = is_complex || matrix.is_complex();
+        let (rows, samples) = matrix.shape();
+        let own = MatrixSize::new((rows, samples), is_complex, matrix.nonzeros());
+        match &self.basis {
+            BasisSource::Identity => (own, Need::default()),
+            BasisSource::Named(_) => (own, own.copy() + Need::doubles(&[samples, PLAN_VECTORS])),
+            BasisSource::File { matrix: basis, .. } => {
+                let (_, atoms) = basis.shape();
+                let nonzeros = matrix.nonzeros().zip(basis.nonzeros()).map(|(a, b)| a + b);
+                let product =
+                    MatrixSize::new((rows, atoms), is_complex || basis.is_complex(), nonzeros);
+                // A real factor of a complex product is widened.
+                let factors = (own.copy() + basis.size().copy()) * 2;
+                (product, product.copy() + factors)
+            }
+        }
     }
 
     /// What the solvers see of `matrix`, which came from `path`.

@@ -6,6 +6,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::model::{BasisName, BasisSource, SignalModel, WeightSource};
 use crate::commands::parse::non_negative;
+use crate::commands::parse::parse_sides;
 use crate::console::warn;
 use crate::files::{DenseMatrix, ReadOptions, read_dense, read_sensing_matrix};
 
@@ -135,11 +136,11 @@ fn read_weight_file(
 }
 
 fn parse_shape(text: &str) -> Result<(usize, usize), &'static str> {
-    if let Some((height, width)) = text.split_once(['x', 'X', '×'])
-        && let Ok(height @ 1..) = height.trim().parse::<usize>()
-        && let Ok(width @ 1..) = width.trim().parse::<usize>()
+    // One number could be a length as well as a side.
+    if let Some(sides @ (1.., 1..)) = parse_sides(text)
+        && text.trim().parse::<usize>().is_err()
     {
-        return Ok((height, width));
+        return Ok(sides);
     }
     Err("write it as HxW, such as 32x48 for 32 rows of 48 pixels")
 }

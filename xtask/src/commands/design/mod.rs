@@ -13,6 +13,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use anyhow::{Context, Result, anyhow};
+use lp_cheb::noisy::Field;
 use mstar_core::{RowDesigner, Saturation};
 
 pub(crate) use self::args::Args;
@@ -22,6 +23,8 @@ use self::report::Summary;
 use self::scores::{Contest, Scores};
 use crate::console::{Bar, Report, counted, note, warn};
 use crate::files::{check_shape, read_sensing_matrix};
+use crate::memory::Need;
+use crate::memory::matrices::MatrixSize;
 use crate::plot::write_figure;
 
 pub(crate) fn run(args: Args, seed: u64) -> Result<Report> {
@@ -32,6 +35,8 @@ pub(crate) fn run(args: Args, seed: u64) -> Result<Report> {
     let name = args.candidates.display().to_string();
     let matrix = read_sensing_matrix(&args.candidates, &args.read)?;
     let (rows, cols) = matrix.shape();
+    // Each candidate has a number, and a list of its rows.
+    Need::doubles(&[rows, 16]).require(&name, "give fewer candidates")?;
     let mut candidates = Candidates::rows(&args.candidates, rows);
     if let Some(path) = &args.groups {
         candidates = candidates.grouped(path, &args.read)?;
@@ -44,6 +49,16 @@ pub(crate) fn run(args: Args, seed: u64) -> Result<Report> {
     check_shape(&[candidates.most_rows(args.count), cols]).context("lower --count")?;
 
     let model = args.basis.read(&args.read)?;
+    args.read.check_used()?;
+    let (size, forming) = model.size(&matrix, false);
+    let work = format!("{name}: choosing among {rows}×{cols} candidates");
+    let way_out = "give fewer candidates, or lower --effort or --threads";
+    // A request above the designer's own limit is left to its refusal, which says more.
+    if rows.saturating_mul(cols) <= RowDesigner::MAX_ENTRIES {
+        (forming + matrix.size().copy() + size.candidates()).require(&work, way_out)?;
+    } else {
+        (forming + matrix.size().copy() * 2).require(&work, way_out)?;
+    }
     let system = model.system(matrix.clone(), &args.candidates)?;
     let sensing = system.sensing().with_context(|| name.clone())?;
 
@@ -69,6 +84,15 @@ pub(crate) fn run(args: Args, seed: u64) -> Result<Report> {
         designer = designer.groups(groups);
     }
     let problem = designer.prepare(args.count).with_context(|| name.clone())?;
+    let (_, coefficients) = sensing.shape();
+    let is_complex = sensing.field() == Field::Complex;
+    let chosen = MatrixSize::new(
+        (candidates.most_rows(args.count), coefficients),
+        is_complex,
+        None,
+    );
+    let need = size.design(chosen, problem.screening_samples(), args.has_noise());
+    need.require(&work, way_out)?;
     if kept.len() == args.count {
         note("--keep fills the whole of --count, which leaves nothing to choose");
     }

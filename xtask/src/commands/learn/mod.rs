@@ -16,7 +16,8 @@ pub(crate) use self::args::Args;
 use self::training_set::{draw_patches, read_signals};
 use super::matrices::{MAX_ATOMS, is_square, read_dictionary};
 use crate::console::{Bar, Report, counted};
-use crate::files::{Array, ArrayOutput, ImageOutput, check_distinct};
+use crate::files::{Array, ArrayOutput, ImageOutput, check_distinct, check_shape};
+use crate::memory::dictionaries::Coding;
 use crate::plot::atom_sheet;
 
 /// Samples behind the M* of each iteration. A few show the trend, since every iteration gets the
@@ -39,6 +40,7 @@ struct Outcome {
 
 pub(crate) fn run(args: Args, seed: u64) -> Result<Report> {
     let outputs = Outputs::new(&args)?;
+    args.holes.warn_if_unused();
 
     // The settings are checked before any image is read, which may take long.
     let given_signals = match &args.signals {
@@ -61,13 +63,27 @@ pub(crate) fn run(args: Args, seed: u64) -> Result<Report> {
     }
     let learner = checked_learner(&args, length, atoms)?.seed(seed);
 
+    let count = match &given_signals {
+        Some(signals) => signals.count(),
+        None => args.patches.unwrap_or(Learner::suggested_signals(atoms)),
+    };
+    check_shape(&[length, count]).context("lower --patches")?;
+    let coding = Coding {
+        length,
+        atoms,
+        signals: count,
+        sparsity: args.sparsity,
+        has_gaps: true,
+    };
+    let work = format_args!("learning {atoms} atoms from {count} signals of length {length}");
+    coding
+        .learning()
+        .require(work, "lower --atoms, --patch, --patches or --threads")?;
     let signals = match given_signals {
         Some(signals) => signals,
-        None => {
-            let count = args.patches.unwrap_or(Learner::suggested_signals(atoms));
-            draw_patches(&args, side, count, seed)?
-        }
+        None => draw_patches(&args, side, count, seed)?,
     };
+    args.read.check_used()?;
 
     let outcome = learn(&learner, start.as_ref(), &signals, args.iterations, seed)?;
     outputs.write(&outcome)?;

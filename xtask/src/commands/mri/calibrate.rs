@@ -17,6 +17,7 @@ use super::sweep::{Job, Sweep};
 use crate::commands::parse::up_to;
 use crate::console::{Report, counted};
 use crate::files::{ArrayOutput, ReadOptions, ScanOutput};
+use crate::memory::mri::{calibration, planes};
 
 /// Find the coils' sensitivity maps by ESPIRiT, from the fully sampled centre of k-space
 #[derive(clap::Args)]
@@ -41,6 +42,7 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Result<Report> {
     let output = ArrayOutput::new(&args.output, ARRAY_FORMATS)?;
     let kspace = args.kspace.open(&args.read)?;
+    args.read.check_used()?;
     let layout = kspace.layout();
 
     let start = Instant::now();
@@ -49,7 +51,13 @@ pub(super) fn run(args: Args) -> Result<Report> {
         Some(slice) => Selection::slice(layout, slice, 1)?,
         None => Selection::all(layout),
     };
-    let sweep = Sweep::new(&kspace, selection)?;
+    let working = calibration(kspace.grid, layout.coils) + planes(kspace.grid, 2 * layout.coils);
+    // The maps, stacked and on their way to the file.
+    let result = planes(
+        kspace.grid,
+        3 * args.sets.unwrap_or(MAX_SETS) * layout.coils,
+    );
+    let sweep = Sweep::new(&kspace, selection, working, result)?;
     let grid = sweep.grid;
 
     let noise_scan = kspace.noise_scan()?;

@@ -13,7 +13,13 @@ use super::maps::MapFile;
 use super::origin::Origin;
 use crate::commands::parse::up_to;
 use crate::console::{note, warn};
-use crate::files::{ReadOptions, check_shape, is_nifti};
+use crate::files::{ReadOptions, check_shape};
+use crate::memory::Need;
+use crate::memory::mri::{calibration, planes};
+
+/// The maps that are kept of one file take no more than this many complex arrays for each coil.
+const HELD_SLICES: usize = 3;
+const FEWER_POINTS: &str = "use fewer coils or a smaller grid";
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Coils")]
@@ -71,12 +77,7 @@ impl CoilOptions {
         Ok(self.coils.map(CoilSource::Ring))
     }
 
-    /// `--slice` also serves any NIfTI volume among the command's `other_inputs`.
-    pub(super) fn warn_of_unused_options<'a>(
-        &self,
-        read: &ReadOptions,
-        mut other_inputs: impl Iterator<Item = &'a PathBuf>,
-    ) {
+    pub(super) fn warn_of_unused_options(&self) {
         let has_scans = !self.calibration.is_empty();
         let has_maps = !self.maps.is_empty();
         if self.axes.is_some() && !has_scans {
@@ -87,10 +88,6 @@ impl CoilOptions {
         }
         if self.map_axes.is_some() && !has_maps {
             warn("--map-axes has no effect without --maps");
-        }
-        let has_slices = has_scans || has_maps || other_inputs.any(|path| is_nifti(path));
-        if read.slice().is_some() && !has_slices {
-            warn("--slice has no effect without --calibration, --maps or a NIfTI volume");
         }
     }
 }
@@ -139,6 +136,14 @@ impl CoilSource {
             Self::Scans(scans) => {
                 for scan in scans {
                     check_shape(&[scan.layout().coils, grid.height(), grid.width()])?;
+                    let coils = scan.layout().coils;
+                    // A 3-D scan is read a coil's volume at a time.
+                    let depth = scan.layout().readout.unwrap_or(1);
+                    let reading =
+                        planes(scan.grid, 2 * coils.max(depth)).on_each_thread(scan.file.images());
+                    let need =
+                        reading + calibration(grid, coils) + planes(grid, HELD_SLICES * coils);
+                    need.require(scan.name(), FEWER_POINTS)?;
                     tell_of_other_size(scan, grid);
                     slices.extend(slices_of_scan(scan, grid, read)?);
                 }
@@ -152,11 +157,17 @@ impl CoilSource {
                         file.path.display(),
                         file.wanted
                     );
+                    let maps = file.layout().coils * file.layout().sets;
+                    let need =
+                        Need::doubles(&[file.layout().height, file.layout().width, 2 * maps]) * 3
+                            + planes(grid, HELD_SLICES * maps);
+                    need.require(file.path.display(), FEWER_POINTS)?;
                     slices.extend(slices_of_maps(file, read)?);
                 }
             }
             &Self::Ring(coils) => {
                 check_shape(&[coils, grid.height(), grid.width()])?;
+                planes(grid, 2 * coils).require(format_args!("--coils {coils}"), FEWER_POINTS)?;
                 slices.push(CoilArray::ring(grid, coils)?);
             }
         }

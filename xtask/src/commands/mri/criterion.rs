@@ -13,6 +13,7 @@ use super::scorer::{Coils, Scorer, UNWEIGHTED};
 use crate::commands::parse::{MAX_REPEATS, non_negative, up_to};
 use crate::console::warn;
 use crate::files::{ReadOptions, read_image};
+use crate::memory::Need;
 
 /// Useful ratios are near 1. Without noise, M* is 0 for most masks that several coils can unfold.
 const NOISE_RATIO: RangeInclusive<f64> = 1e-3..=1e3;
@@ -161,6 +162,7 @@ impl CriterionOptions {
             coils,
             solver: solver.solver(model, start.gap)?,
             estimator: Estimator::new().samples(samples).seed(seed),
+            samples,
         })
     }
 
@@ -201,7 +203,12 @@ impl CriterionOptions {
     fn read_references(&self, grid: Grid, read: &ReadOptions) -> Result<Vec<Vec<f64>>> {
         let mut images = Vec::new();
         for path in &self.references {
-            let grey = read_image(path, read)?.grey();
+            let image = read_image(path, read)?;
+            // Its luma, and that resized along one axis and along both.
+            let (height, width) = image.size();
+            let need = Need::doubles(&[height.max(grid.height()), width.max(grid.width())]) * 4;
+            need.require(path.display(), "crop or shrink it")?;
+            let grey = image.grey();
             let resized = grey.resized(grid.height(), grid.width());
             images.push(resized.values().to_vec());
         }

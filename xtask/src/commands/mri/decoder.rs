@@ -13,6 +13,8 @@ use super::options::{ModelName, SolverOptions, WaveletName};
 use super::sweep::Job;
 use crate::commands::parse::{MAX_REPEATS, non_negative, up_to};
 use crate::console::warn;
+use crate::memory::Need;
+use crate::memory::mri::{Solve, calibration, decoding, planes};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum PresetName {
@@ -109,6 +111,18 @@ impl DecoderOptions {
             Some("--model real")
         } else {
             self.wavelet.map(|_| "--wavelet")
+        }
+    }
+
+    /// The memory that decoding one plane of `kspace` takes.
+    pub(super) fn need(&self, kspace: &Kspace, has_maps: bool) -> Need {
+        let grid = kspace.grid;
+        let coils = kspace.layout().coils;
+        match (self.exact, self.solver.is_scs()) {
+            (true, true) => Solve::Scs.on(grid) + planes(grid, 2),
+            (true, false) => Solve::Projection.on(grid) + planes(grid, 2),
+            _ if coils == 1 && !has_maps => decoding(grid, coils),
+            _ => decoding(grid, coils) + calibration(grid, coils),
         }
     }
 

@@ -11,14 +11,15 @@ use super::coil_source::{CoilOptions, CoilSource};
 use super::criterion::{CriterionOptions, Purpose};
 use super::design_picture;
 use super::family::{FamilyOptions, NumberedCandidates};
-use super::input::parse_size;
-use super::options::SolverOptions;
+use super::input::{parse_acceleration, parse_size};
+use super::options::{ModelName, SolverOptions};
 use super::output::{ARRAY_FORMATS, write_mask};
 use super::scorer::Scorer;
 use crate::commands::order::{check_picture, write_order};
-use crate::commands::parse::{MAX_COUNT, positive, up_to};
+use crate::commands::parse::{MAX_COUNT, up_to};
 use crate::console::{Bar, Report, counted, note, warn};
 use crate::files::{ArrayOutput, ImageOutput, ReadOptions, check_distinct};
+use crate::memory::mri::MOST_DEFAULT_DIRECTIONS;
 use crate::plot::write_figure;
 
 /// Each direction keeps a solver's state in memory from round to round.
@@ -37,7 +38,7 @@ const LISTED_CANDIDATES: usize = 16;
 #[command(mut_arg("calibration", |arg| arg.num_args(1..)))]
 #[command(mut_arg("maps", |arg| arg.num_args(1..)))]
 pub(super) struct Args {
-    /// Rows and columns of k-space, such as 256x256 [default: those of --calibration or --maps]
+    /// Rows and columns of k-space, such as 256x192 or 256 [default: those of --calibration or --maps]
     #[arg(long, value_name = "HxW", value_parser = parse_size)]
     #[arg(required_unless_present_any = ["calibration", "maps"])]
     size: Option<Grid>,
@@ -49,8 +50,8 @@ pub(super) struct Args {
     #[arg(long, value_name = "N", value_parser = up_to(MAX_COUNT), group = "budget")]
     count: Option<usize>,
 
-    /// Grid points per point acquired
-    #[arg(long, value_name = "R", value_parser = positive, group = "budget")]
+    /// Grid points per point acquired, such as 4 or 4x
+    #[arg(long, value_name = "R", value_parser = parse_acceleration, group = "budget")]
     acceleration: Option<f64>,
 
     /// Sample the central N×N square in full (N lines), within the budget [default: 0; with coils,
@@ -134,8 +135,7 @@ impl Args {
     }
 
     fn warn_of_unused_options(&self) {
-        let other_inputs = self.criterion.references.iter().chain(self.family.file());
-        self.coils.warn_of_unused_options(&self.read, other_inputs);
+        self.coils.warn_of_unused_options();
         if self.directions.is_some() && self.strategy == Some(StrategyName::Count) {
             warn("--directions has no effect with --strategy count");
         }
@@ -162,6 +162,16 @@ pub(super) fn run(args: Args, seed: u64) -> Result<Report> {
     let scorer = args
         .criterion
         .scorer(purpose, source.as_ref(), &args.solver, &args.read, seed)?;
+    args.read.check_used()?;
+    let parts = if scorer.model == ModelName::Real {
+        1
+    } else {
+        2
+    };
+    let directions = args.directions.unwrap_or(MOST_DEFAULT_DIRECTIONS);
+    let need = scorer.solve().design(grid, directions, parts);
+    let way_out = "lower --size, --directions or --threads";
+    need.require(format_args!("designing a {grid} mask"), way_out)?;
 
     if source.is_none() {
         note(

@@ -9,9 +9,14 @@ use super::masks::Lines;
 use crate::commands::parse::{positive, up_to};
 use crate::console::{note, warn};
 use crate::files::{Array, ReadOptions, read_array_and_origin};
+use crate::memory::Need;
+use crate::memory::mri::points;
 
 /// Four times the default on the largest grid.
 const MAX_SPOKES: usize = 16_384;
+
+/// Single points take the most as candidates, since each is a list of its own.
+const CANDIDATE_BYTES_PER_POINT: usize = 96;
 
 // Half a unit of the last digit shown. Adding it rounds a suggested limit up, so that it works as
 // printed.
@@ -88,6 +93,15 @@ impl FamilyOptions {
             return Ok(NumberedCandidates::in_order(candidates));
         }
         let family = self.family.context("give --family or --candidates")?;
+        let spokes = self.spokes.unwrap_or(Candidates::suggested_spokes(grid));
+        let mut need = points(grid, CANDIDATE_BYTES_PER_POINT);
+        if family == Family::Radial {
+            need = need + Need::doubles(&[spokes, 2 * (grid.height() + grid.width())]);
+        }
+        need.require(
+            format_args!("listing the candidates of a {grid} mask"),
+            "lower --size",
+        )?;
         let candidates = match family {
             Family::Spirals => return self.admissible_spirals(grid),
             Family::Lines => match self.lines {
@@ -95,17 +109,9 @@ impl FamilyOptions {
                 Some(Lines::Rows) | None => Candidates::lines(grid),
             },
             Family::Points => Candidates::points(grid),
-            Family::Radial => {
-                let spokes = self.spokes.unwrap_or(Candidates::suggested_spokes(grid));
-                Candidates::radial(grid, spokes)
-            }
+            Family::Radial => Candidates::radial(grid, spokes),
         };
         Ok(NumberedCandidates::in_order(candidates))
-    }
-
-    /// The stack of the user's own candidates.
-    pub(super) fn file(&self) -> Option<&PathBuf> {
-        self.candidates.as_ref()
     }
 
     pub(super) fn is_cartesian(&self) -> bool {
@@ -212,6 +218,8 @@ fn unstack(stack: &Array, path: &Path, from_bart: bool, grid: Grid) -> Result<Ca
             stack.shown_shape()
         );
     };
+    // Each entry as a complex number, as a flag, and as an index in a list that doubles.
+    (Need::bytes(stack.shape()) * (16 + 1 + 16)).require(&name, "give fewer candidates")?;
     let values = stack.complex();
     ensure!(
         values.iter().all(|value| value.is_finite()),

@@ -5,7 +5,9 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 use mri_sampling::{Complex64, Grid};
 
-use crate::files::{Array, ReadOptions, read_array};
+use crate::commands::parse::{TIMES, parse_sides, positive};
+use crate::files::{Array, InputFile, ReadOptions};
+use crate::memory::mri::planes;
 
 /// One complex image of this side takes 64 MiB, and a solver holds many.
 const MAX_SIDE: usize = 2048;
@@ -28,15 +30,26 @@ pub(super) fn checked_grid(height: usize, width: usize) -> Result<Grid> {
     Ok(Grid::new(height, width)?)
 }
 
-/// The value of `--size`.
+/// The value of `--size`. One number is the side of a square.
 pub(super) fn parse_size(text: &str) -> Result<Grid> {
-    if let Some((height, width)) = text.split_once(['x', 'X', '×'])
-        && let Ok(height @ 2..) = height.trim().parse::<usize>()
-        && let Ok(width @ 2..) = width.trim().parse::<usize>()
-    {
-        return checked_grid(height, width);
+    match parse_sides(text) {
+        Some((height @ 2.., width @ 2..)) => checked_grid(height, width),
+        _ => bail!("write it as HxW or as the side of a square, with both sides at least 2"),
     }
-    bail!("write it as HxW, with both sides at least 2")
+}
+
+/// The value of `--acceleration`, which may be written as 4x.
+pub(super) fn parse_acceleration(text: &str) -> Result<f64, &'static str> {
+    positive(text.trim().trim_matches(TIMES))
+}
+
+/// Reads a file that must fit a grid. A picture that does not is refused from its header.
+pub(super) fn read_input(path: &Path) -> Result<InputFile> {
+    let file = InputFile::read(path)?;
+    if let Some((height, width)) = file.picture_size()? {
+        checked_grid(height, width).with_context(|| path.display().to_string())?;
+    }
+    Ok(file)
 }
 
 /// Whether `value` is NaN, infinite or too large to compute with.
@@ -54,7 +67,7 @@ pub(super) struct Slice {
 impl Slice {
     /// Reads a slice. Axes of length 1 are ignored.
     pub(super) fn read(path: &Path, read: &ReadOptions) -> Result<Self> {
-        Self::of_array(&read_array(path, read)?, path)
+        Self::of_array(&read_input(path)?.array(read)?, path)
     }
 
     pub(super) fn of_array(array: &Array, path: &Path) -> Result<Self> {
@@ -78,6 +91,8 @@ impl Slice {
     pub(super) fn of_size(array: &Array, path: &Path, height: usize, width: usize) -> Result<Self> {
         let name = path.display();
         let grid = checked_grid(height, width).with_context(|| name.to_string())?;
+        // The values, and as much again for what is made of them.
+        planes(grid, 2).require(&name, "use a smaller grid")?;
         let values = array.complex();
         if let Some(index) = values.iter().position(is_unusable) {
             bail!(
@@ -145,7 +160,16 @@ mod tests {
     }
 
     #[test]
+    fn an_acceleration_may_have_a_times_sign() {
+        for text in ["4", "4x", "4.0×", "x4"] {
+            assert_eq!(parse_acceleration(text), Ok(4.0), "{text}");
+        }
+        assert!(parse_acceleration("2x2").is_err());
+    }
+
+    #[test]
     fn a_size_is_rows_by_columns() {
+        assert_eq!(parse_size("32").unwrap(), Grid::new(32, 32).unwrap());
         for text in ["2x2048", "2X2048", "2×2048", " 2 x 2048 "] {
             assert_eq!(parse_size(text).unwrap(), Grid::new(2, 2048).unwrap());
         }
@@ -153,7 +177,7 @@ mod tests {
 
     #[test]
     fn a_size_needs_two_whole_sides_within_the_limits() {
-        for text in ["", "64", "64x", "1x64", "64x0", "-8x8", "8.5x8", "8x8x8"] {
+        for text in ["", "1", "64x", "1x64", "64x0", "-8x8", "8.5x8", "8x8x8"] {
             let message = parse_size(text).unwrap_err().to_string();
             assert!(message.contains("HxW"), "{text}: {message}");
         }

@@ -14,6 +14,7 @@ use super::selection::{Selection, describe_image, picked_slice, positions};
 use super::volume::Volume;
 use crate::console::{note, warn};
 use crate::files::{ReadOptions, open_scan};
+use crate::memory::mri::planes;
 
 #[derive(clap::Args)]
 pub(super) struct KspaceOptions {
@@ -70,6 +71,7 @@ fn read_mask_of(
 ) -> Result<Mask> {
     let mut filled = Vec::new();
     if file.layout().readout.is_none() {
+        planes(grid, 2 * file.layout().coils).require(subject.display(), "use fewer coils")?;
         let first = file
             .read(0)
             .with_context(|| subject.display().to_string())?;

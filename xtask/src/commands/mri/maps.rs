@@ -13,6 +13,7 @@ use super::selection::{Place, positions};
 use super::sweep::Sweep;
 use crate::console::counted;
 use crate::files::{ReadOptions, open_maps};
+use crate::memory::mri::planes;
 
 /// One set, and another for an object that folds over the edge of the field of view.
 pub(super) const MAX_SETS: usize = 2;
@@ -62,6 +63,8 @@ impl MapOptions {
             path.display()
         );
         let maps = MapFile::new(path, file, subject, grid, grid)?;
+        let count = maps.layout().coils * maps.layout().sets;
+        planes(grid, 3 * count).require(path.display(), "use fewer coils or a smaller image")?;
         maps.at(Place {
             image: 0,
             position: 0,

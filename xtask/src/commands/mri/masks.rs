@@ -2,12 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
+use imaging::{Image, Tone, read_sampling};
 use mri_sampling::{Complex64, Grid, Mask};
 
-use super::input::{Slice, nothing_sampled};
-use crate::console::{note, warn};
-use crate::files::{Array, ReadOptions, read_array};
+use super::input::{Slice, nothing_sampled, read_input};
+use crate::console::{counted, note, warn};
+use crate::files::{Array, Element, ReadOptions};
+use crate::memory::Need;
+use crate::memory::dictionaries::mask_reading;
 
 /// The way that Cartesian lines run.
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -43,7 +46,15 @@ pub(super) struct MaskFile {
 
 impl MaskFile {
     pub(super) fn read(path: &Path, read: &ReadOptions) -> Result<Self> {
-        Self::of_array(&read_array(path, read)?, path)
+        let file = read_input(path)?;
+        if file.picture_size()?.is_some() {
+            let picture = file.image(read)?;
+            // Floats may be weights, and so count like an array's entries.
+            if picture.white().is_some() {
+                return Self::of_array(&samples_in(&picture, path)?, path);
+            }
+        }
+        Self::of_array(&file.array(read)?, path)
     }
 
     fn of_array(array: &Array, path: &Path) -> Result<Self> {
@@ -110,6 +121,31 @@ impl MaskFile {
     }
 }
 
+/// The samples that the `picture` in the file `path` shows, as 0 and 1.
+fn samples_in(picture: &Image, path: &Path) -> Result<Array> {
+    let name = path.display();
+    let (height, width) = picture.size();
+    let need = mask_reading(picture.size()) + Need::doubles(&[height, width]);
+    need.require(&name, "use a smaller grid")?;
+    let reading = read_sampling(picture).map_err(|error| {
+        anyhow!("{name}: {error}; save the mask alone, with one pixel a point, or as .npy")
+    })?;
+    if reading.thresholded > 0 {
+        let pixels = counted(reading.thresholded, "pixel");
+        note(format_args!(
+            "{name} has {pixels} between its two tones; took {} ones for samples, and ignored the noise",
+            reading.tone
+        ));
+    } else if reading.tone != Tone::White {
+        note(format_args!(
+            "took the {} pixels of {name} for the samples",
+            reading.tone
+        ));
+    }
+    let values = reading.sampled.into_iter().map(f64::from).collect();
+    Ok(Array::new(vec![height, width], values, Element::Bool))
+}
+
 /// Reads the mask for the file `subject`, whose size is `grid`, as [`MaskFile::best_fit`] takes it.
 pub(super) fn read_mask_for(
     path: &Path,
@@ -142,7 +178,6 @@ pub(super) fn warn_if_uncentred(mask: &Mask, path: &Path) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::files::Element;
 
     #[test]
     fn every_nonzero_entry_is_sampled_and_there_must_be_one() {

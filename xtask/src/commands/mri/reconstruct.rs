@@ -19,6 +19,7 @@ use super::selection::{Selection, slices};
 use super::sweep::{Job, Sweep};
 use crate::console::{Report, counted, note};
 use crate::files::{ImageOutput, ReadOptions, ScanOutput, check_writable, is_nifti};
+use crate::memory::mri::planes;
 
 /// The extensions beside those of pictures.
 const ARRAY_FORMATS: &[&str] = &["npy", "cfl", "nii", "nii.gz"];
@@ -65,7 +66,9 @@ pub(super) fn run(args: Args) -> Result<Report> {
     let start = Instant::now();
     let slice = kspace.picked_slice(&args.read);
     let selection = select(&kspace, slice, output.as_ref(), &args.output)?;
-    let sweep = Sweep::new(&kspace, selection)?;
+    let working = args.decoder.need(&kspace, args.maps.are_given());
+    // The image, in its place and on its way to the file.
+    let sweep = Sweep::new(&kspace, selection, working, planes(kspace.grid, 4))?;
     let (height, width) = kspace.layout().image_size;
     let grid = checked_grid(height, width)?;
 
@@ -156,6 +159,7 @@ fn reconstruct(
     mut write: impl FnMut(Vec<Complex64>) -> Result<()>,
 ) -> Result<Vec<Outcome>> {
     let map_file = args.maps.for_scan(sweep, &args.read)?;
+    args.read.check_used()?;
     let noise_scan = sweep.kspace.noise_scan()?;
     let decoder = &args.decoder;
     let work = |job: Job| {

@@ -12,6 +12,7 @@ use super::masks::{Lines, MaskFile, warn_if_uncentred};
 use super::options::SolverOptions;
 use super::scorer::Scorer;
 use crate::commands::ranking::{self, Ranked};
+use crate::commands::spread::with_error;
 use crate::console::{Report, note, warn};
 use crate::files::ReadOptions;
 
@@ -55,8 +56,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, seed: u64) -> Result<Report> {
-    let other_inputs = args.masks.iter().chain(&args.criterion.references);
-    args.coils.warn_of_unused_options(&args.read, other_inputs);
+    args.coils.warn_of_unused_options();
     let mut files = Vec::new();
     for path in &args.masks {
         files.push(MaskFile::read(path, &args.read)?);
@@ -67,6 +67,13 @@ pub(super) fn run(args: Args, seed: u64) -> Result<Report> {
     let scorer = args
         .criterion
         .scorer(purpose, source.as_ref(), &args.solver, &args.read, seed)?;
+    args.read.check_used()?;
+    let grid = masks[0].grid();
+    let need = scorer.solve().on(grid).on_each_thread(scorer.samples);
+    need.require(
+        format_args!("scoring a {grid} mask"),
+        "lower --threads, or use a smaller grid",
+    )?;
 
     for (path, mask) in args.masks.iter().zip(&masks) {
         warn_if_uncentred(mask, path);
@@ -158,8 +165,10 @@ impl Ranked for Entry<'_> {
         json["file"] = self.name.as_str().into();
         let heading = format!("{}, {}", self.name, self.scorer.summary(self.mask));
         let mstar_line = format!(
-            "  M*         {:.4} ± {:.4} (the solver puts it between {:.4} and {:.4})",
-            estimate.mean, estimate.std_error, estimate.lower, estimate.upper
+            "  M*         {} (the solver puts it between {:.4} and {:.4})",
+            with_error(estimate.mean, estimate.std_error, estimate.samples(), 4),
+            estimate.lower,
+            estimate.upper
         );
         Report {
             json,

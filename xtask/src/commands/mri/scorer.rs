@@ -9,7 +9,9 @@ use super::centres::region_size;
 use super::options::ModelName;
 use super::plane::central_part;
 use crate::commands::convergence::warn_if_unconverged;
+use crate::commands::spread::with_error;
 use crate::console::{Bar, Report, counted};
+use crate::memory::mri::Solve;
 
 /// The exponent that weighs all wavelet levels alike, which gives the paper's M*.
 pub(super) const UNWEIGHTED: f64 = 0.0;
@@ -23,6 +25,7 @@ pub(super) struct Scorer {
     pub(super) coils: Option<Coils>,
     pub(super) solver: Solver,
     pub(super) estimator: Estimator<'static>,
+    pub(super) samples: usize,
 }
 
 /// What a criterion with coils has besides.
@@ -32,6 +35,15 @@ pub(super) struct Coils {
 }
 
 impl Scorer {
+    /// The kind of its solves, which decides their memory.
+    pub(super) fn solve(&self) -> Solve {
+        match (&self.coils, self.solver) {
+            (Some(_), _) => Solve::WithCoils,
+            (None, Solver::Scs(_)) => Solve::Scs,
+            (None, _) => Solve::Projection,
+        }
+    }
+
     /// The M* of `mask`, with a warning under its `name` if some solves stopped short.
     pub(super) fn estimate(&self, name: &str, mask: &Mask) -> Result<Estimate> {
         let bar = Bar::new(&format!("M* of {name}"));
@@ -104,10 +116,9 @@ impl Scorer {
 
     pub(super) fn report(&self, mask: &Mask, estimate: &Estimate) -> Report {
         let mstar_line = format!(
-            "{}: {:.4} ± {:.4} (lower is better; the solver puts it between {:.4} and {:.4})",
+            "{}: {} (lower is better; the solver puts it between {:.4} and {:.4})",
             self.name(),
-            estimate.mean,
-            estimate.std_error,
+            with_error(estimate.mean, estimate.std_error, estimate.samples(), 4),
             estimate.lower,
             estimate.upper
         );

@@ -12,8 +12,9 @@ use super::maps::MapOptions;
 use super::masks::{read_mask_for, warn_if_uncentred};
 use super::output::{ARRAY_FORMATS, write_coils};
 use crate::commands::parse::{non_negative, up_to};
-use crate::console::Report;
+use crate::console::{Report, counted};
 use crate::files::{ArrayOutput, ReadOptions, check_shape};
+use crate::memory::mri::planes;
 
 /// Make the undersampled k-space of an image
 #[derive(clap::Args)]
@@ -63,11 +64,17 @@ pub(super) fn run(args: Args, seed: u64) -> Result<Report> {
         warn_if_uncentred(&mask, path);
     }
     let mut maps = args.maps.for_image(&args.image, grid, &args.read)?;
-    if let Some(coils) = args.coils {
-        check_shape(&[coils, grid.height(), grid.width()])?;
+    args.read.check_used()?;
+    let coils = args
+        .coils
+        .unwrap_or(maps.as_ref().map_or(1, CoilMaps::coils));
+    check_shape(&[coils, grid.height(), grid.width()])?;
+    // The maps, the k-space, its array and its file; and the image with its transform.
+    let work = format_args!("simulating {} at {grid}", counted(coils, "coil"));
+    planes(grid, 6 * coils + 4).require(work, "use fewer coils or a smaller image")?;
+    if args.coils.is_some() {
         maps = Some(CoilMaps::ring(grid, coils)?);
     }
-    let coils = maps.as_ref().map_or(1, CoilMaps::coils);
 
     if args.phase {
         let moduli: Vec<f64> = image.values.iter().map(|value| value.norm()).collect();

@@ -11,7 +11,9 @@ use super::kspace::Kspace;
 use super::plane::Plane;
 use super::selection::{Place, Selection};
 use super::survey::{Findings, survey, tell};
-use crate::console::Bar;
+use crate::console::{Bar, counted};
+use crate::memory::Need;
+use crate::memory::mri::planes;
 
 /// Slices are worked on in batches of this many a thread. More would hold more results in memory,
 /// and fewer would leave threads waiting for the slowest slice.
@@ -41,8 +43,46 @@ pub(super) struct Job<'a> {
     pub(super) progress: Progress<'a>,
 }
 
+fn check_memory(kspace: &Kspace, selection: &Selection, working: Need, result: Need) -> Result<()> {
+    let layout = kspace.layout();
+    let copies = if kspace.reference.is_some() { 2 } else { 1 };
+    // The results that wait for their turn.
+    let (stored, waiting) = match layout.readout {
+        // A volume is held in single precision, with eight doubles beside each readout. Any of it may
+        // be sampled.
+        Some(samples) => {
+            let positions = selection.positions.len();
+            let volume = Need::doubles(&[layout.coils, kspace.grid.area(), positions + 8]);
+            // One coil's volume is read at a time, in double precision.
+            (
+                volume * copies + planes(kspace.grid, 2 * samples),
+                positions,
+            )
+        }
+        None => {
+            let batch = SLICES_PER_THREAD * rayon::current_num_threads();
+            (Need::default(), batch.min(selection.planes()))
+        }
+    };
+    let need = stored + (working * copies).on_each_thread(selection.planes()) + result * waiting;
+    let work = format_args!(
+        "{}: {} of {}",
+        kspace.name(),
+        counted(layout.coils, "coil"),
+        kspace.grid
+    );
+    need.require(work, "lower --threads, or pick one slice with --slice")
+}
+
 impl<'a> Sweep<'a> {
-    pub(super) fn new(kspace: &'a Kspace, selection: Selection) -> Result<Self> {
+    /// `working` is the memory of the work on one plane, and `result` that of its result.
+    pub(super) fn new(
+        kspace: &'a Kspace,
+        selection: Selection,
+        working: Need,
+        result: Need,
+    ) -> Result<Self> {
+        check_memory(kspace, &selection, working, result)?;
         Ok(Self {
             grid: survey(kspace, &selection)?,
             kspace,

@@ -14,7 +14,7 @@ pub(crate) use self::args::Args;
 use self::output::SignalOutput;
 use self::report::Summary;
 use super::matrices::SignalLength;
-use crate::console::{Bar, Report};
+use crate::console::{Bar, Report, counted};
 use crate::files::{check_shape, read_dense, read_sensing_matrix};
 
 pub(crate) fn run(args: Args) -> Result<Report> {
@@ -32,11 +32,23 @@ pub(crate) fn run(args: Args) -> Result<Report> {
     let (_, count) = measurements.shape();
     output.check_count(count)?;
     let model = args.basis.read(&args.read)?;
+    args.read.check_used()?;
+
+    let (size, forming) = model.size(&matrix, measurements.is_complex());
+    let (_, samples) = matrix.shape();
+    check_shape(&[samples, count])?;
+    let work = format_args!(
+        "{}: recovering {}",
+        args.matrix.display(),
+        counted(count, "signal")
+    );
+    let need = forming + size.recovery(count, samples);
+    need.require(work, "recover fewer at a time, or lower --threads")?;
 
     let start = Instant::now();
     let system = model.system(matrix, &args.matrix)?;
     let mut sensing = system.sensing()?;
-    check_shape(&[system.signal_len().max(sensing.shape().1), count])?;
+    check_shape(&[sensing.shape().1, count])?;
     if measurements.is_complex() {
         sensing = sensing.to_complex();
     }

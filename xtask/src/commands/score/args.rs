@@ -250,6 +250,15 @@ impl Args {
         Ok(self.sparsity.unwrap_or(typical))
     }
 
+    /// The samples that are asked for. Sampling to a precision seldom takes many.
+    pub(super) fn most_samples(&self) -> usize {
+        match (self.samples, self.precision) {
+            (Some(count), _) => count,
+            (None, Some(_)) => MAX_SAMPLES,
+            (None, None) => 0,
+        }
+    }
+
     /// The estimator, which takes a fixed number of samples or samples to a precision.
     pub(super) fn estimator(&self, seed: u64) -> Estimator<'static> {
         let estimator = Estimator::new().seed(seed);

@@ -8,6 +8,7 @@ use mstar_core::{coherence, complex_coherence, sparse_coherence};
 
 use crate::commands::basis::System;
 use crate::files::{DenseMatrix, ReadOptions, SensingMatrix, read_dense};
+use crate::memory::Need;
 
 /// A matrix after any basis, and the name of its file.
 pub(super) struct Input<'a> {
@@ -58,7 +59,7 @@ impl Directions {
     pub(super) fn read(path: &Path, read: &ReadOptions, inputs: &[Input]) -> Result<Self> {
         let mut columns = read_dense(path, read)?;
         if columns.shape() != (inputs[0].cols(), 1) {
-            columns = columns.transposed();
+            columns = columns.transposed(path)?;
         }
         let (length, _) = columns.shape();
         let file = path.display();
@@ -75,6 +76,9 @@ impl Directions {
                 "{file} has complex directions, but {name} is real; give --directions real ones"
             );
         }
+        // They are copied into vectors, of two parts for a complex matrix.
+        let (_, count) = columns.shape();
+        Need::doubles(&[length + 4, count, 2]).require(file, "give fewer directions")?;
         Ok(Self(columns))
     }
 

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use super::args::Args;
 use super::input::Input;
+use crate::commands::spread::with_error;
 use crate::console::{Bar, counted, warn};
 
 /// What the trials of one matrix showed.
@@ -149,8 +150,9 @@ impl Measured {
                 error,
                 std_error,
             } => format!(
-                "  Measured   a relative error of {error:.3} ± {std_error:.3} on {} with {} \
+                "  Measured   a relative error of {} on {} with {} \
                  and {:.1}% noise",
+                with_error(error, std_error, self.trials, 3),
                 counted(self.trials, "random signal"),
                 counted(sparsity, "nonzero"),
                 100.0 * noise_level,

@@ -15,9 +15,11 @@ pub(crate) use self::args::Args;
 use self::input::{Directions, Input};
 use self::measured::Measured;
 use self::report::{Gaussian, Score};
+use super::basis::SignalModel;
 use super::convergence::warn_if_unconverged;
 use crate::console::{Bar, Report, note};
 use crate::files::{SensingMatrix, read_sensing_matrix};
+use crate::memory::Need;
 
 /// The last line of every report.
 const MEANING: &str =
@@ -31,6 +33,7 @@ pub(crate) fn run(args: Args, seed: u64) -> Result<Report> {
         matrices.push(read_matrix(path, &args)?);
     }
     let model = args.basis.read(&args.read)?;
+    check_memory(&args, &model, &matrices)?;
     let mut systems = Vec::new();
     for (path, matrix) in args.matrices.iter().zip(matrices) {
         systems.push(model.system(matrix, path)?);
@@ -43,6 +46,7 @@ pub(crate) fn run(args: Args, seed: u64) -> Result<Report> {
         Some(path) => Some(Directions::read(path, &args.read, &inputs)?),
         None => None,
     };
+    args.read.check_used()?;
     let sparsity = args.sparsity(&inputs)?;
 
     let mut sections = Vec::new();
@@ -86,6 +90,23 @@ fn read_matrix(path: &Path, args: &Args) -> Result<SensingMatrix> {
         }
         _ => Ok(matrix),
     }
+}
+
+/// All matrices are held with their factors, and sampled one at a time.
+fn check_memory(args: &Args, model: &SignalModel, matrices: &[SensingMatrix]) -> Result<()> {
+    let mut held = Need::default();
+    let mut working = Need::default();
+    for matrix in matrices {
+        let (size, forming) = model.size(matrix, false);
+        held = held + forming + size.factors();
+        working = working.max(size.sampling(args.most_samples(), args.has_noise()));
+    }
+    let (rows, cols) = matrices[0].shape();
+    let work = match &args.matrices[..] {
+        [path] => format!("{}: scoring a {rows}×{cols} matrix", path.display()),
+        all => format!("scoring {} matrices together", all.len()),
+    };
+    (held + working).require(work, "score less at a time, or lower --threads")
 }
 
 /// Estimates M* of every matrix on the same directions, as a paired comparison needs.

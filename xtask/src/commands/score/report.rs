@@ -6,6 +6,7 @@ use mstar_core::{Estimate, NoiseCheck, certified_sparsity};
 use serde_json::{Map, Value, json};
 
 use super::measured::Measured;
+use crate::commands::spread::with_error;
 use crate::console::{Report, counted};
 
 /// The last digit to which M* is printed.
@@ -64,7 +65,7 @@ impl Score {
             "rank": self.rank,
             "mstar": estimate.mean,
             "std_error": estimate.std_error,
-            "confidence_interval": estimate.confidence_interval(),
+            "confidence_interval": self.confidence_interval(),
             "samples": estimate.samples(),
             "solver": self.solver,
             "lower": estimate.lower,
@@ -128,18 +129,25 @@ impl Score {
         lines.into_iter().flatten().collect()
     }
 
+    /// One sample gives none.
+    fn confidence_interval(&self) -> Option<(f64, f64)> {
+        (self.estimate.samples() > 1).then(|| self.estimate.confidence_interval())
+    }
+
     fn mstar_line(&self) -> String {
         let estimate = &self.estimate;
-        let (low, high) = estimate.confidence_interval();
+        let interval = match self.confidence_interval() {
+            Some((low, high)) => format!("95%: {low:.4} to {high:.4}"),
+            None => "no interval".into(),
+        };
         let noun = if self.given_directions {
             "given direction"
         } else {
             "sample"
         };
         format!(
-            "  M*         {:.4} ± {:.4} (95%: {low:.4} to {high:.4}; {}, {})",
-            estimate.mean,
-            estimate.std_error,
+            "  M*         {} ({interval}; {}, {})",
+            with_error(estimate.mean, estimate.std_error, estimate.samples(), 4),
             counted(estimate.samples(), noun),
             self.solver
         )

@@ -13,6 +13,8 @@ use crate::experiments::experiment::{Experiment, Outcome, Row};
 use crate::experiments::jobs::Store;
 use crate::experiments::settings::{Setting, Setup, limits};
 use crate::experiments::table::Table;
+use crate::memory::Need;
+use crate::memory::matrices::MatrixSize;
 
 const MAX_COLS: usize = 4000;
 /// Each curve runs at least to this percentage of the rows, so that a poor matrix's curve does not
@@ -95,6 +97,12 @@ impl RecoveryCurves {
 }
 
 impl Experiment for RecoveryCurves {
+    fn memory(&self) -> Need {
+        let size = MatrixSize::new((self.rows, self.cols), false, None);
+        // Both matrices, and the work on one of them.
+        size.copy() * 2 + size.factors() + size.sampling(self.trials, false)
+    }
+
     fn finish(&self, _: &Store) -> Result<Outcome> {
         let mut chart = Chart::new("", "Nonzero entries k", "Share of signals recovered");
         let mut table = Table::new(&["matrix", "k", "rate"]);

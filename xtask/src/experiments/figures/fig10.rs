@@ -12,6 +12,7 @@ use crate::experiments::experiment::{Experiment, Outcome, Row};
 use crate::experiments::jobs::{SpiralChoice, Store};
 use crate::experiments::settings::Setup;
 use crate::experiments::table::Table;
+use crate::memory::Need;
 use crate::pictures::mask_picture;
 
 const COLUMNS: &[&str] = &[
@@ -36,6 +37,10 @@ pub(crate) fn prepare(setup: &Setup<'_>) -> Result<Box<dyn Experiment>> {
 }
 
 impl Experiment for ChosenSpirals {
+    fn memory(&self) -> Need {
+        self.choice.memory()
+    }
+
     fn finish(&self, store: &Store) -> Result<Outcome> {
         let candidates = self.choice.candidates();
         let chosen = self.choice.chosen(store)?;

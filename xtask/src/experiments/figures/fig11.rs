@@ -25,6 +25,7 @@ use crate::experiments::jobs::{SpiralChoice, Store};
 use crate::experiments::picture::{Kind, Picture, WHITE};
 use crate::experiments::settings::{Setting, Setup, limits};
 use crate::experiments::table::Table;
+use crate::memory::Need;
 
 const TOLERANCE: RangeInclusive<f64> = 1e-8..=0.1;
 const MSTAR_SAMPLES: RangeInclusive<usize> = 2..=10_000;
@@ -101,6 +102,10 @@ pub(crate) fn prepare(setup: &Setup<'_>) -> Result<Box<dyn Experiment>> {
 }
 
 impl Experiment for SpiralReconstructions {
+    fn memory(&self) -> Need {
+        self.greedy.memory()
+    }
+
     fn finish(&self, store: &Store) -> Result<Outcome> {
         let trials = self.trials(store)?;
         let mut rows = Vec::new();

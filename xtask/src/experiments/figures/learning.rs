@@ -60,7 +60,7 @@ impl LearningSettings {
             "the sparsity is {sparsity}, but must be at most the {pixels} pixels of a patch"
         );
         let rules = [("order-recursive", false), ("classic", true)];
-        Ok(Training {
+        let training = Training {
             images: images.to_vec(),
             mask: mask.cloned(),
             update: Update::Ksvd,
@@ -82,7 +82,10 @@ impl LearningSettings {
                 Some(samples) => samples.within(TRACE_SAMPLES)?,
                 None => 0,
             },
-        })
+        };
+        let need = training.memory().on_each_thread(usize::MAX);
+        need.require("learning", "lower patches, atoms or --threads")?;
+        Ok(training)
     }
 
     pub(super) fn descent(&self) -> Result<Descent> {

@@ -9,6 +9,8 @@ use serde_json::{Value, json};
 
 use super::store::Store;
 use crate::console::Bar;
+use crate::memory::Need;
+use crate::memory::mri::Solve;
 
 /// The paper's exhaustive greedy choice from its bank of spirals.
 pub(crate) struct SpiralChoice {
@@ -24,6 +26,11 @@ pub(crate) struct SpiralChoice {
 }
 
 impl SpiralChoice {
+    pub(crate) fn memory(&self) -> Need {
+        // Each candidate is tried from a copy of the directions.
+        Solve::Scs.design(self.grid, self.directions, 2)
+    }
+
     pub(crate) fn bank(&self) -> Vec<Spiral> {
         Spiral::paper_bank(self.grid)
     }

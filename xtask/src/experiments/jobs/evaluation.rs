@@ -11,6 +11,7 @@ use super::dictionary::Dictionary;
 use super::store::Store;
 use super::training::{REFERENCE_ATOMS, Training};
 use crate::experiments::picture::{Picture, WHITE};
+use crate::memory::Need;
 
 /// An exact fill, as of a flat image, counts as this many dB, so that means stay finite.
 const MAX_PSNR: f64 = 200.0;
@@ -154,6 +155,19 @@ impl Evaluation {
             )?);
         }
         Ok(curves)
+    }
+
+    /// The memory that measuring one of the [`batches`](Self::batches) takes: a value and a sum for each
+    /// hole and sparsity, or a whole image for each sparsity, and the planes that are compared.
+    pub(super) fn memory(batch: &[Self]) -> Need {
+        let first = &batch[0];
+        let pixels = first.image.plane.values().len();
+        let values = match &first.mask {
+            Some(mask) => 2 * mask.mask_over(&first.image).holes(),
+            None => pixels,
+        };
+        Need::doubles(&[values, first.sparsities.len(), batch.len()])
+            + Need::doubles(&[pixels, batch.len() + 6])
     }
 
     pub(super) fn rough_seconds(&self, training: &Training) -> f64 {

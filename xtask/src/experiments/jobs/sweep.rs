@@ -12,6 +12,7 @@ use super::shard::Shard;
 use super::store::{Store, job_name};
 use super::training::Training;
 use crate::console::{Bar, counted, note};
+use crate::memory::Need;
 
 /// A set of jobs. A job that is added twice is run once.
 #[derive(Default)]
@@ -93,6 +94,12 @@ impl Sweep {
             total,
             reused: total - missing_jobs,
         };
+        // Groups differ little, and finding the need of each would take long.
+        let largest = queue.iter().max_by_key(|missing| missing.job_count());
+        let need = largest.map(Missing::memory).unwrap_or_default();
+        let way_out = "lower --threads, or size or k_max with --set";
+        need.on_each_thread(queue.len())
+            .require("the sweep", way_out)?;
         if total > 0 {
             announce(&tally, &queue);
         }
@@ -120,6 +127,13 @@ impl Missing {
 
     fn job_count(&self) -> usize {
         usize::from(self.dictionary_is_missing) + self.evaluations.len()
+    }
+
+    fn memory(&self) -> Need {
+        let batches = Evaluation::batches(&self.evaluations);
+        batches
+            .map(Evaluation::memory)
+            .fold(self.training.memory(), Need::max)
     }
 
     fn rough_seconds(&self) -> f64 {

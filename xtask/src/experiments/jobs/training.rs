@@ -10,6 +10,8 @@ use serde_json::{Value, json};
 use super::dictionary::{Dictionary, omp_rule};
 use super::store::Store;
 use crate::experiments::picture::Picture;
+use crate::memory::Need;
+use crate::memory::dictionaries::Coding;
 
 /// The dictionary size at which the rough costs of jobs are stated. They are for one recent x86
 /// core, and serve only the time that a run announces.
@@ -134,6 +136,18 @@ impl Training {
     /// The pixels of a patch, which are the rows of the dictionary.
     pub(crate) fn patch_pixels(&self) -> usize {
         self.patch * self.patch
+    }
+
+    /// The memory that learning takes.
+    pub(crate) fn memory(&self) -> Need {
+        let coding = Coding {
+            length: self.patch_pixels(),
+            atoms: self.atoms,
+            signals: self.patches,
+            sparsity: self.sparsity,
+            has_gaps: self.mask.is_some(),
+        };
+        coding.learning_alone()
     }
 
     /// The dictionary, from the store if it is there.

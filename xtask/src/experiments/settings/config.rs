@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, anyhow};
+use anyhow::{Context, Result, anyhow};
 use toml::{Table, Value};
 
 use super::scale::Scale;
@@ -55,11 +55,31 @@ impl Config {
     }
 }
 
-/// The keys and values of a config file.
+/// The keys and values of a config file, or of the JSON in which the program shows settings.
 pub(super) fn read(path: &Path) -> Result<Table> {
     let text = decode_text(&read_bytes(path, MAX_FILE_BYTES)?);
+    if text.trim_start().starts_with('{') {
+        return of_json(&text).with_context(|| path.display().to_string());
+    }
     text.parse()
         .map_err(|error| syntax_error(path, &text, &error))
+}
+
+/// From a `run.json`, or from the output of `mstar list TARGET --json`.
+fn of_json(text: &str) -> Result<Table> {
+    let json: serde_json::Value = serde_json::from_str(text)?;
+    let values = json
+        .get("settings")
+        .or(json.get("defaults"))
+        .unwrap_or(&json);
+    let mut table: Table = serde_json::from_value(values.clone())?;
+    if let Some(scale) = json["scale"].as_str() {
+        table.insert("scale".into(), scale.into());
+    }
+    if let Some(seed) = json["seed"].as_u64() {
+        table.insert("seed".into(), seed.to_string().into());
+    }
+    Ok(table)
 }
 
 /// The parser's complaint on one line, with the line of `text` that it is about.

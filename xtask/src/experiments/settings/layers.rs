@@ -3,7 +3,7 @@
 //! 1. the top of the target's TOML file;
 //! 2. its table `[quick]`, at the quick scale;
 //! 3. its tables `[standard]` and `[standard.quick]`, when there is a folder of images;
-//! 4. the file given to `--config`;
+//! 4. the file given to `--config`, which may have the same three layers;
 //! 5. each `--set`.
 
 use std::path::{Path, PathBuf};
@@ -25,8 +25,9 @@ pub(crate) struct Overrides {
     pub(crate) seed: Option<u64>,
     pub(crate) scale: Option<Scale>,
     pub(crate) image_folder: Option<PathBuf>,
-    /// The keys that belong to targets.
-    values: Table,
+    /// The keys that belong to targets: those of the file, with its tables, and those of `--set`.
+    file: Table,
+    assigned: Table,
 }
 
 /// A key that no target has.
@@ -39,38 +40,44 @@ pub(crate) struct UnknownKey {
 impl Overrides {
     /// Reads the file of `--config`, then the `KEY=VALUE` of each `--set`.
     pub(crate) fn read(config_file: Option<&Path>, assignments: &[String]) -> Result<Self> {
-        let mut values = match config_file {
+        let mut file = match config_file {
             Some(path) => config::read(path)?,
             None => Table::new(),
         };
+        let mut assigned = Table::new();
         for assignment in assignments {
             let (key, text) = assignment
                 .split_once('=')
                 .with_context(|| format!("--set {assignment}: write it as KEY=VALUE"))?;
-            values.insert(key.trim().to_owned(), parse_loosely(text.trim()));
+            assigned.insert(key.trim().to_owned(), parse_loosely(text.trim()));
         }
-        if let Some(version) = values.remove("format_version") {
+        let mut take = |key: &str| {
+            let in_file = file.remove(key);
+            assigned.remove(key).or(in_file)
+        };
+        if let Some(version) = take("format_version") {
             ensure!(
                 version == Value::Integer(FORMAT_VERSION),
                 "format_version is {version}, but this mstar reads {FORMAT_VERSION}; upgrade mstar"
             );
         }
         // One target's config may be given to another that has the same keys.
-        values.remove("target");
-        let seed = take_text(&mut values, "seed");
-        let scale = take_text(&mut values, "scale");
-        let image_folder = take_text(&mut values, "image_folder");
+        take("target");
+        let seed = take("seed").map(unquoted);
+        let scale = take("scale").map(unquoted);
+        let image_folder = take("image_folder").map(unquoted);
         Ok(Self {
             seed: seed.as_deref().map(parse_seed).transpose()?,
             scale: scale.as_deref().map(parse_scale).transpose()?,
             image_folder: image_folder.map(PathBuf::from),
-            values,
+            file,
+            assigned,
         })
     }
 
     /// Sets a target's key, over any value that it had.
     pub(crate) fn set(&mut self, key: &str, value: impl Into<Value>) {
-        self.values.insert(key.into(), value.into());
+        self.assigned.insert(key.into(), value.into());
     }
 
     /// The first key that is in none of the TOML texts `defaults`.
@@ -78,15 +85,12 @@ impl Overrides {
         &self,
         defaults: impl IntoIterator<Item = &'a str>,
     ) -> Option<UnknownKey> {
-        let mut known = Vec::new();
-        for text in defaults {
-            for (key, value) in parse_defaults(text) {
-                if !value.is_table() {
-                    known.push(key);
-                }
-            }
-        }
-        let unknown = self.values.keys().find(|key| !known.contains(key))?;
+        let tables = defaults.into_iter().map(parse_defaults);
+        let known: Vec<String> = tables.flat_map(|table| keys_in_layers(&table)).collect();
+        let mut given = keys_in_layers(&self.file)
+            .into_iter()
+            .chain(self.assigned.keys().cloned());
+        let unknown = &given.find(|key| !known.contains(key))?;
         let edits = |key: &String| strsim::osa_distance(key, unknown);
         let nearest = known.into_iter().min_by_key(edits);
         Some(UnknownKey {
@@ -97,16 +101,11 @@ impl Overrides {
 
     /// The value of each key of the TOML text `defaults`, after all layers.
     pub(crate) fn resolve(&self, defaults: &str, scale: Scale, library: &Library) -> Table {
-        let mut defaults = parse_defaults(defaults);
-        let standard = take_table(&mut defaults, "standard");
-        let mut values = at_scale(defaults, scale);
-        if library.has_folder() {
-            for (position, (key, names)) in at_scale(standard, scale).into_iter().enumerate() {
-                values.insert(key, names_in_folder(&names, position, library));
-            }
-        }
+        let mut values = flattened(parse_defaults(defaults), scale, library);
+        let mut given_values = flattened(self.file.clone(), scale, library);
+        given_values.extend(self.assigned.clone());
         for (key, value) in &mut values {
-            let Some(given) = self.values.get(key) else {
+            let Some(given) = given_values.get(key) else {
                 continue;
             };
             *value = if value.is_array() && !given.is_array() {
@@ -121,6 +120,30 @@ impl Overrides {
 
 fn parse_defaults(text: &str) -> Table {
     text.parse().expect("the compiled-in defaults are TOML")
+}
+
+/// The values of a file after its first three layers.
+fn flattened(mut file: Table, scale: Scale, library: &Library) -> Table {
+    let standard = take_table(&mut file, "standard");
+    let mut values = at_scale(file, scale);
+    if library.has_folder() {
+        for (position, (key, names)) in at_scale(standard, scale).into_iter().enumerate() {
+            values.insert(key, names_in_folder(&names, position, library));
+        }
+    }
+    values
+}
+
+/// The keys of a file, with those of its layers in place of their names.
+fn keys_in_layers(file: &Table) -> Vec<String> {
+    let mut keys = Vec::new();
+    for (key, value) in file {
+        match (key.as_str(), value) {
+            ("quick" | "standard", Value::Table(layer)) => keys.extend(keys_in_layers(layer)),
+            _ => keys.push(key.clone()),
+        }
+    }
+    keys
 }
 
 /// `values` without its table `quick`, which overrides the rest at the quick scale.
@@ -154,11 +177,10 @@ fn take_table(values: &mut Table, key: &str) -> Table {
     }
 }
 
-/// Removes `key`, and returns its value as text without quotes.
-fn take_text(values: &mut Table, key: &str) -> Option<String> {
-    match values.remove(key)? {
-        Value::String(text) => Some(text),
-        other => Some(other.to_string()),
+fn unquoted(value: Value) -> String {
+    match value {
+        Value::String(text) => text,
+        other => other.to_string(),
     }
 }
 
@@ -250,6 +272,20 @@ mod tests {
     }
 
     #[test]
+    fn the_defaults_given_as_a_file_change_nothing() {
+        let overrides = from_file(DEFAULTS, &[]);
+        assert!(overrides.unknown_key([DEFAULTS]).is_none());
+        for library in [bundled(), Library::listing(&["Boat", "house", "lake"])] {
+            for scale in [Scale::Quick, Scale::Paper] {
+                let plain = Overrides::default().resolve(DEFAULTS, scale, &library);
+                assert_eq!(overrides.resolve(DEFAULTS, scale, &library), plain);
+            }
+        }
+        let typo = from_file("[quick]\nsise = 3", &[]).unknown_key([DEFAULTS]);
+        assert_eq!(typo.unwrap().key, "sise");
+    }
+
+    #[test]
     fn a_folder_brings_in_the_standard_names_unless_the_user_gives_others() {
         let library = Library::listing(&["Boat", "house", "lake"]);
         let paper = Overrides::default().resolve(DEFAULTS, Scale::Paper, &library);
@@ -327,6 +363,6 @@ mod tests {
         assert_eq!(overrides.seed, Some(u64::MAX));
         assert_eq!(overrides.scale, Some(Scale::Quick));
         assert_eq!(overrides.image_folder, config.image_folder);
-        assert_eq!(overrides.values, config.values);
+        assert_eq!(overrides.file, config.values);
     }
 }

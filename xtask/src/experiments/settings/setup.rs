@@ -1,6 +1,6 @@
 //! What a target is given to prepare itself: the seed, its settings, and the pictures they name.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 
 use anyhow::{Context, Result, ensure};
@@ -11,6 +11,10 @@ use super::limits::{IMAGE_SIDE, MIN_IMAGE_SIDE};
 use super::setting::{self, Setting};
 use crate::experiments::library::Library;
 use crate::experiments::picture::{Kind, Picture};
+use crate::memory::Need;
+
+/// The planes that a thread holds of a picture that it fills, measures and draws.
+const PLANES_PER_PICTURE: usize = 12;
 
 pub(crate) struct Setup<'a> {
     pub(crate) seed: u64,
@@ -18,6 +22,8 @@ pub(crate) struct Setup<'a> {
     library: &'a Library,
     /// The hash of each picture or scan loaded, by name.
     input_hashes: RefCell<BTreeMap<String, String>>,
+    /// The pixels of the largest picture loaded.
+    most_pixels: Cell<usize>,
 }
 
 impl<'a> Setup<'a> {
@@ -27,6 +33,7 @@ impl<'a> Setup<'a> {
             values,
             library,
             input_hashes: RefCell::default(),
+            most_pixels: Cell::default(),
         }
     }
 
@@ -46,6 +53,11 @@ impl<'a> Setup<'a> {
     /// Notes an input for the run's record.
     pub(crate) fn record_input(&self, name: &str, hash: String) {
         self.input_hashes.borrow_mut().insert(name.into(), hash);
+    }
+
+    /// The memory that working on its pictures and drawing them takes.
+    pub(crate) fn memory(&self) -> Need {
+        Need::doubles(&[self.most_pixels.get(), PLANES_PER_PICTURE]).on_each_thread(usize::MAX)
     }
 
     pub(crate) fn into_input_hashes(self) -> BTreeMap<String, String> {
@@ -79,6 +91,8 @@ impl Loader<'_> {
             .load(name, kind, self.side)
             .with_context(|| format!("{key} is \"{name}\""))?;
         let (height, width) = loaded.picture.plane.size();
+        let most_pixels = &self.setup.most_pixels;
+        most_pixels.set(most_pixels.get().max(height * width));
         // A mask may be smaller, since it is repeated.
         ensure!(
             kind == Kind::Mask || height.min(width) >= MIN_IMAGE_SIDE,

@@ -24,6 +24,8 @@ use crate::experiments::jobs::{Family, Store};
 use crate::experiments::picture::{Kind, WHITE};
 use crate::experiments::settings::{Setting, Setup, limits};
 use crate::experiments::table::Table;
+use crate::memory::Need;
+use crate::memory::mri::{MOST_DEFAULT_DIRECTIONS, Solve, calibration, decoding};
 
 const DENSITY_POWER: RangeInclusive<f64> = 0.0..=16.0;
 /// Under the real model, half of k-space already determines the image.
@@ -125,6 +127,13 @@ pub(crate) fn prepare(setup: &Setup<'_>) -> Result<Box<dyn Experiment>> {
 }
 
 impl Experiment for Sampling {
+    fn memory(&self) -> Need {
+        let grid = self.one_coil.grid;
+        let coils = self.coils.iter().copied().max().unwrap_or(1);
+        let scan = decoding(grid, coils) + calibration(grid, coils);
+        Solve::WithCoils.design(grid, MOST_DEFAULT_DIRECTIONS, 2) + scan.on_each_thread(usize::MAX)
+    }
+
     fn finish(&self, store: &Store) -> Result<Outcome> {
         let mut outcome = Outcome {
             caption: CAPTION.into(),
