@@ -242,6 +242,7 @@ impl<'a> PatchFitter<'a> {
                 self.holes.push(holes.position(pixel));
             }
         }
+        self.fits.set_mask(&self.missing);
         let images = self.pass.images.len();
         dispatch!(|simd| self.pursuit.set_mask(simd, &self.missing, images));
     }
@@ -250,8 +251,7 @@ impl<'a> PatchFitter<'a> {
         dispatch!(|simd| {
             let energy = dot(simd, patch, patch);
             self.pursuit
-                .run_under_mask(simd, correlations, energy, self.stop);
-            self.fits.extend(simd, &self.pursuit, &self.missing);
+                .run_under_mask(simd, correlations, energy, self.stop, &mut self.fits);
         });
     }
 

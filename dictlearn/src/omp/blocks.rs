@@ -15,6 +15,17 @@ pub(super) fn load<T: Real, S: Simd, const N: usize>(
     block
 }
 
+/// `row[..N] = block`.
+#[inline(always)]
+pub(super) fn store<T: Real, S: Simd, const N: usize>(
+    block: [Pack<T, S>; N],
+    row: &mut [T::Vector<S>],
+) {
+    for (slot, value) in row[..N].iter_mut().zip(block) {
+        *slot = value.raw();
+    }
+}
+
 /// `sums -= factor * row[..N]`.
 #[inline(always)]
 pub(super) fn subtract_scaled<T: Real, S: Simd, const N: usize>(

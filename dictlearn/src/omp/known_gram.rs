@@ -4,10 +4,10 @@
 //! entries if those are fewer. A row of them is computed when it is needed, unless so many signals
 //! share the mask that a table of all rows costs less. Both ways give the same bits.
 
-use mstar_simd::{Aligned, Pack, Real, Simd};
+use mstar_simd::{Aligned, Pack, Real, Simd, bytemuck};
 
 use super::atoms::{Atoms, BLOCK};
-use super::blocks::{load, subtract_scaled};
+use super::blocks::{load, store, subtract_scaled};
 
 /// The Gram matrix of the atoms under one mask.
 pub(super) struct KnownGram<'a, T: Real> {
@@ -59,32 +59,15 @@ impl<'a, T: Real> KnownGram<'a, T> {
         &self.squared_norms
     }
 
-    /// The inner products of `atom` with the `N` vectors of atoms from vector `first` on.
+    /// The rows, for the signals under the present mask.
     #[inline(always)]
-    pub(super) fn block<S: Simd, const N: usize>(
-        &self,
-        simd: S,
-        atom: usize,
-        first: usize,
-    ) -> [Pack<T, S>; N] {
-        let vectors = self.atoms.stride / Pack::<T, S>::LANES;
-        let start = atom * vectors + first;
+    pub(super) fn rows<S: Simd>(&self, simd: S) -> GramRows<'_, T, S> {
+        let mut rows = GramRows::untabulated(simd, self.atoms, &self.entries, self.lists_known);
         if self.is_tabulated {
-            return load(simd, &Pack::<T, S>::view(&self.table)[start..]);
+            rows.start = Some(Pack::<T, S>::view(&self.table));
+            rows.entries = &[];
         }
-        let mut block = [Pack::zero(simd); N];
-        let mut sign = -T::ONE;
-        if !self.lists_known {
-            block = load(simd, &Pack::<T, S>::view(&self.atoms.gram)[start..]);
-            sign = T::ONE;
-        }
-        let values = self.atoms.atom(atom);
-        let by_entry = Pack::<T, S>::view(&self.atoms.by_entry);
-        for &entry in &self.entries {
-            let row = &by_entry[entry as usize * vectors + first..];
-            subtract_scaled(simd, &mut block, sign * values[entry as usize], row);
-        }
-        block
+        rows
     }
 
     #[inline(always)]
@@ -132,27 +115,59 @@ impl<'a, T: Real> KnownGram<'a, T> {
         if self.table.is_empty() {
             self.table = Aligned::zeros(self.atoms.count * self.atoms.stride);
         }
-        let vectors = self.atoms.stride / Pack::<T, S>::LANES;
-        let mut first = 0;
-        while first + 2 * BLOCK <= vectors {
-            self.tabulate_columns::<S, { 2 * BLOCK }>(simd, first);
-            first += 2 * BLOCK;
-        }
-        if first < vectors {
-            self.tabulate_columns::<S, BLOCK>(simd, first);
+        let rows = GramRows::untabulated(simd, self.atoms, &self.entries, self.lists_known);
+        let table = Pack::<T, S>::view_mut(&mut self.table);
+        for (atom, row) in table.chunks_exact_mut(rows.vectors).enumerate() {
+            let (blocks, rest) = row.as_chunks_mut::<{ 2 * BLOCK }>();
+            for (index, block) in blocks.iter_mut().enumerate() {
+                store(rows.block::<{ 2 * BLOCK }>(atom, index * 2 * BLOCK), block);
+            }
+            if !rest.is_empty() {
+                store(rows.block::<BLOCK>(atom, rows.vectors - BLOCK), rest);
+            }
         }
         self.is_tabulated = true;
     }
+}
 
+/// The rows of a [`KnownGram`], each as a stored row less the shares of some entries.
+pub(super) struct GramRows<'r, T: Real, S: Simd> {
+    simd: S,
+    /// The length of a row.
+    vectors: usize,
+    /// The stored rows. Without them the shares are added to zero.
+    start: Option<&'r [T::Vector<S>]>,
+    entries: &'r [u32],
+    by_entry: &'r [T::Vector<S>],
+}
+
+impl<'r, T: Real, S: Simd> GramRows<'r, T, S> {
     #[inline(always)]
-    fn tabulate_columns<S: Simd, const N: usize>(&mut self, simd: S, first: usize) {
-        let vectors = self.atoms.stride / Pack::<T, S>::LANES;
-        for atom in 0..self.atoms.count {
-            let block = self.block::<S, N>(simd, atom, first);
-            let row = &mut Pack::<T, S>::view_mut(&mut self.table)[atom * vectors + first..][..N];
-            for (slot, value) in row.iter_mut().zip(block) {
-                *slot = value.raw();
-            }
+    fn untabulated(simd: S, atoms: &'r Atoms<T>, entries: &'r [u32], are_known: bool) -> Self {
+        Self {
+            simd,
+            vectors: atoms.stride / Pack::<T, S>::LANES,
+            start: (!are_known).then_some(Pack::<T, S>::view(&atoms.gram)),
+            entries,
+            by_entry: Pack::<T, S>::view(&atoms.by_entry),
         }
+    }
+
+    /// The inner products of `atom` with the `N` vectors of atoms from vector `first` on.
+    #[inline(always)]
+    pub(super) fn block<const N: usize>(&self, atom: usize, first: usize) -> [Pack<T, S>; N] {
+        let (mut block, sign) = match self.start {
+            Some(rows) => (
+                load(self.simd, &rows[atom * self.vectors + first..]),
+                T::ONE,
+            ),
+            None => ([Pack::zero(self.simd); N], -T::ONE),
+        };
+        for &entry in self.entries {
+            let row = &self.by_entry[entry as usize * self.vectors..][..self.vectors];
+            let value: T = bytemuck::cast_slice(row)[atom];
+            subtract_scaled(self.simd, &mut block, sign * value, &row[first..]);
+        }
+        block
     }
 }

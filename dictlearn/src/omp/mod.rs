@@ -1,11 +1,13 @@
 //! Orthogonal matching pursuit (OMP).
 //!
-//! `pursuit` codes one signal, and serves the decoder and the inpainter too. It takes inner
-//! products under a mask from `known_gram`, and `missing_fits` extends its fits to the masked
-//! entries. `coder` runs it over many signals. `complex` codes complex signals.
+//! `pursuit` codes one signal, and serves the decoder and the inpainter too. `candidates` is its
+//! pass over the atoms, `known_gram` has their inner products under a mask, and `missing_fits`
+//! extends its fits to the masked entries. `coder` runs it over many signals. `complex` codes
+//! complex signals.
 
 mod atoms;
 mod blocks;
+mod candidates;
 mod checks;
 mod coder;
 mod codes;

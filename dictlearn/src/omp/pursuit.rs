@@ -19,23 +19,18 @@
 //! Adler, Rao and Kreutz-Delgado, "Forward sequential algorithms for best basis selection", 1999, for
 //! the order-recursive one.
 
+use std::array;
+use std::ops::Range;
+
 use mstar_simd::{Aligned, Pack, Real, Simd};
 
-use super::atoms::{Atoms, BLOCK};
-use super::blocks::subtract_scaled;
+use super::atoms::Atoms;
+use super::candidates::{Candidates, Step};
 use super::known_gram::KnownGram;
-use super::ranking::Ranking;
 use super::rule::Rule;
 
 /// A coordinate below this many machine epsilons of the signal's norm is rounding error.
 pub(super) const COORDINATE_FLOOR_EPSILONS: f64 = 256.0;
-
-/// An atom counts as dependent on those chosen once its remaining squared norm is below this
-/// many machine epsilons or [`SQUARED_NORM_FLOOR`]. That norm comes from subtractions from 1, so
-/// near 0 it is rounding error, and dividing by it would give the atom any score.
-const SQUARED_NORM_FLOOR_EPSILONS: f64 = 1024.0;
-/// The floor that decides in double precision.
-pub(super) const SQUARED_NORM_FLOOR: f64 = 1e-11;
 
 /// When to stop.
 #[derive(Clone, Copy, Debug)]
@@ -58,17 +53,31 @@ impl<T: Real> Stop<T> {
     }
 }
 
+/// Work that goes along with a pursuit. It runs while the processor waits for the next choice.
+pub(crate) trait Follower<T, const CHANNELS: usize> {
+    fn follow<S: Simd>(&mut self, simd: S, step: Step<'_, T, CHANNELS>);
+}
+
+impl<T, const CHANNELS: usize> Follower<T, CHANNELS> for () {
+    #[inline(always)]
+    fn follow<S: Simd>(&mut self, _: S, _: Step<'_, T, CHANNELS>) {}
+}
+
 /// The state of a pursuit, and the whole path once it has run.
 pub(crate) struct Pursuit<'a, T: Real, const CHANNELS: usize = 1> {
     atoms: &'a Atoms<T>,
     rule: Rule,
     gram: KnownGram<'a, T>,
+    /// The most steps that the buffers hold.
+    capacity: usize,
     /// The rows pₖ.
     projections: Aligned<T>,
     /// n.
     squared_norms: Aligned<T>,
+    /// pᵢ[a] of each step, at [`overlaps_of`] it: R in the chosen atoms' QR factorisation.
+    overlaps: Vec<T>,
     /// 1 / √nₐ of each step.
-    pub(super) inverse_lengths: Vec<T>,
+    inverse_lengths: Vec<T>,
     /// The atom of each step.
     pub(crate) support: Vec<usize>,
     /// The coordinates xₖ of each step.
@@ -79,12 +88,15 @@ pub(crate) struct Pursuit<'a, T: Real, const CHANNELS: usize = 1> {
 impl<'a, T: Real, const CHANNELS: usize> Pursuit<'a, T, CHANNELS> {
     /// A pursuit with buffers for `max_atoms` steps.
     pub(crate) fn new(atoms: &'a Atoms<T>, rule: Rule, max_atoms: usize) -> Self {
+        let capacity = atoms.cap_sparsity(max_atoms);
         Self {
             atoms,
             rule,
             gram: KnownGram::new(atoms),
-            projections: Aligned::zeros(atoms.cap_sparsity(max_atoms) * atoms.stride),
+            capacity,
+            projections: Aligned::zeros(capacity * atoms.stride),
             squared_norms: Aligned::zeros(atoms.stride),
+            overlaps: vec![T::ZERO; overlaps_of(capacity).start],
             inverse_lengths: Vec::new(),
             support: Vec::new(),
             coordinates: Vec::new(),
@@ -104,17 +116,16 @@ impl<'a, T: Real, const CHANNELS: usize> Pursuit<'a, T, CHANNELS> {
         stop: Stop<T>,
     ) {
         self.set_mask(simd, missing, 1);
-        self.run_under_mask(simd, correlations, energy, stop);
+        self.run_under_mask(simd, correlations, energy, stop, &mut ());
     }
 
     /// Prepares for `signals` signals that all lack the sorted entries `missing`.
     #[inline(always)]
     pub(crate) fn set_mask<S: Simd>(&mut self, simd: S, missing: &[u32], signals: usize) {
-        let max_atoms = self.projections.len() / self.atoms.stride;
-        self.gram.set_mask(simd, missing, signals * max_atoms);
+        self.gram.set_mask(simd, missing, signals * self.capacity);
     }
 
-    /// As [`run`](Self::run), under the mask that was last set.
+    /// As [`run`](Self::run), under the mask that was last set, and showing each step to `follower`.
     #[inline(always)]
     pub(crate) fn run_under_mask<S: Simd>(
         &mut self,
@@ -122,11 +133,10 @@ impl<'a, T: Real, const CHANNELS: usize> Pursuit<'a, T, CHANNELS> {
         correlations: &mut [T],
         energy: T,
         stop: Stop<T>,
+        follower: &mut impl Follower<T, CHANNELS>,
     ) {
-        let stride = self.atoms.stride;
         let known = self.gram.known_entries();
-        let capacity = self.projections.len() / stride;
-        let max_atoms = stop.max_atoms.min(known).min(capacity);
+        let max_atoms = stop.max_atoms.min(known).min(self.capacity);
         let rounding_gain = energy * T::of((COORDINATE_FLOOR_EPSILONS * T::EPSILON).powi(2));
 
         self.support.clear();
@@ -136,151 +146,58 @@ impl<'a, T: Real, const CHANNELS: usize> Pursuit<'a, T, CHANNELS> {
         if max_atoms == 0 {
             return;
         }
-        let mut best = self.first_atom(simd, correlations);
-        while let Some(atom) = best
+        // With one length for all rows, the compiler checks a block's bounds once.
+        let norms = Pack::<T, S>::view_mut(&mut self.squared_norms);
+        let vectors = norms.len();
+        let mut channels = Pack::<T, S>::view_mut(correlations);
+        let next_channel = |_| channels.split_off_mut(..vectors).expect("a row a channel");
+        let mut candidates = Candidates::<T, S, CHANNELS> {
+            simd,
+            rule: self.rule,
+            gram: self.gram.rows(simd),
+            projections: Pack::<T, S>::view_mut(&mut self.projections),
+            correlations: array::from_fn(next_channel),
+            norms,
+            first_norms: &Pack::<T, S>::view(self.gram.squared_norms())[..vectors],
+            tags: &Pack::<T, S>::view(&self.atoms.tags)[..vectors],
+        };
+
+        let mut ranking = candidates.start();
+        while let Some(atom) = ranking.finish()
             && self.squared_residual > stop.squared_residual
         {
             // Written as √n × 1/n, the root and the division run side by side.
-            let squared_norm = self.squared_norms[atom];
+            let squared_norm = candidates.squared_norm(atom);
             let inverse_length = squared_norm.root() * (T::ONE / squared_norm);
             let mut coordinates = [T::ZERO; CHANNELS];
             let mut gain = T::ZERO;
             for (channel, coordinate) in coordinates.iter_mut().enumerate() {
-                *coordinate = correlations[channel * stride + atom] * inverse_length;
+                *coordinate = candidates.correlation(channel, atom) * inverse_length;
                 gain += *coordinate * *coordinate;
             }
             if gain <= rounding_gain || gain < stop.min_gain {
                 break;
             }
+            let overlaps = &mut self.overlaps[overlaps_of(self.support.len())];
+            candidates.gather_overlaps(atom, overlaps);
             self.support.push(atom);
             self.coordinates.push(coordinates);
             self.inverse_lengths.push(inverse_length);
             self.squared_residual -= gain;
+
+            let step = Step {
+                atom,
+                overlaps,
+                inverse_length,
+                coordinates,
+            };
             if self.support.len() == max_atoms {
+                follower.follow(simd, step);
                 break;
             }
-            best = self.next_atom(simd, correlations);
+            ranking = candidates.take_out(step);
+            follower.follow(simd, step);
         }
-    }
-
-    /// Starts n from the atoms' squared norms on the known entries, and picks the first atom.
-    #[inline(always)]
-    fn first_atom<S: Simd>(&mut self, simd: S, correlations: &[T]) -> Option<usize> {
-        let vectors = self.atoms.stride / Pack::<T, S>::LANES;
-        let first_norms = Pack::<T, S>::view(self.gram.squared_norms());
-        let tags = Pack::<T, S>::view(&self.atoms.tags);
-        let correlations = Pack::<T, S>::view(correlations);
-        let norms = Pack::<T, S>::view_mut(&mut self.squared_norms);
-        let mut ranking = Ranking::<T, S>::new(simd, self.atoms.stride);
-
-        for at in 0..vectors {
-            let norm = Pack::new(simd, first_norms[at]);
-            norms[at] = norm.raw();
-            let mut energy = Pack::zero(simd);
-            for channel in 0..CHANNELS {
-                let correlation = Pack::new(simd, correlations[channel * vectors + at]);
-                energy = correlation.mul_add(correlation, energy);
-            }
-            ranking.push(score(simd, energy, norm, norm), Pack::new(simd, tags[at]));
-        }
-        ranking.finish()
-    }
-
-    /// Takes the last chosen atom out of every other, and picks the next.
-    #[inline(always)]
-    fn next_atom<S: Simd>(&mut self, simd: S, correlations: &mut [T]) -> Option<usize> {
-        let vectors = self.atoms.stride / Pack::<T, S>::LANES;
-        let mut ranking = Ranking::new(simd, self.atoms.stride);
-        let mut first = 0;
-        while first + 2 * BLOCK <= vectors {
-            let block = self.project_block::<S, { 2 * BLOCK }>(simd, first);
-            self.update_block(simd, block, first, correlations, &mut ranking);
-            first += 2 * BLOCK;
-        }
-        if first < vectors {
-            let block = self.project_block::<S, BLOCK>(simd, first);
-            self.update_block(simd, block, first, correlations, &mut ranking);
-        }
-        // Rounding can leave a chosen atom a little norm. It then wins only when nothing else gains.
-        ranking.finish().filter(|atom| !self.support.contains(atom))
-    }
-
-    /// √nₐ pₖ for the last chosen atom a, on the `N` vectors of atoms from vector `first` on.
-    #[inline(always)]
-    fn project_block<S: Simd, const N: usize>(&self, simd: S, first: usize) -> [Pack<T, S>; N] {
-        let step = self.support.len() - 1;
-        let atom = self.support[step];
-        let stride = self.atoms.stride;
-        let vectors = stride / Pack::<T, S>::LANES;
-
-        let mut block = self.gram.block::<S, N>(simd, atom, first);
-        let earlier = &self.projections[..step * stride];
-        let earlier_vectors = Pack::<T, S>::view(earlier);
-        for k in 0..step {
-            let row = &earlier_vectors[k * vectors + first..];
-            subtract_scaled(simd, &mut block, earlier[k * stride + atom], row);
-        }
-        block
-    }
-
-    /// Stores pₖ from the result of [`project_block`](Self::project_block), updates c and n, and
-    /// ranks those atoms.
-    #[inline(always)]
-    fn update_block<S: Simd, const N: usize>(
-        &mut self,
-        simd: S,
-        block: [Pack<T, S>; N],
-        first: usize,
-        correlations: &mut [T],
-        ranking: &mut Ranking<T, S>,
-    ) {
-        let step = self.support.len() - 1;
-        let vectors = self.atoms.stride / Pack::<T, S>::LANES;
-        let inverse_length = Pack::splat(simd, self.inverse_lengths[step]);
-        let coordinates = self.coordinates[step];
-
-        // Cutting each slice to its exact length keeps bounds checks out of the loop.
-        let projections =
-            &mut Pack::<T, S>::view_mut(&mut self.projections)[step * vectors + first..][..N];
-        let norms = &mut Pack::<T, S>::view_mut(&mut self.squared_norms)[first..][..N];
-        let first_norms = &Pack::<T, S>::view(self.gram.squared_norms())[first..][..N];
-        let tags = &Pack::<T, S>::view(&self.atoms.tags)[first..][..N];
-        let span = (CHANNELS - 1) * vectors + N;
-        let correlations = &mut Pack::<T, S>::view_mut(correlations)[first..][..span];
-
-        for k in 0..N {
-            let projection = block[k] * inverse_length;
-            let norm = projection.neg_mul_add(projection, Pack::new(simd, norms[k]));
-            projections[k] = projection.raw();
-            norms[k] = norm.raw();
-
-            let mut energy = Pack::zero(simd);
-            for (channel, &coordinate) in coordinates.iter().enumerate() {
-                let at = channel * vectors + k;
-                let before = Pack::new(simd, correlations[at]);
-                let correlation = Pack::splat(simd, coordinate).neg_mul_add(projection, before);
-                correlations[at] = correlation.raw();
-                energy = correlation.mul_add(correlation, energy);
-            }
-            let divisor = match self.rule {
-                Rule::OrderRecursive => norm,
-                Rule::Classic => Pack::new(simd, first_norms[k]),
-            };
-            ranking.push(score(simd, energy, norm, divisor), Pack::new(simd, tags[k]));
-        }
-    }
-
-    /// The rows pₖ, of which the last step's and all later ones are stale.
-    #[inline(always)]
-    pub(super) fn projections(&self) -> &[T] {
-        &self.projections
-    }
-
-    /// The inner product of the q of step `earlier` with the atom of step `later`: an entry of R in
-    /// the chosen atoms' QR factorisation.
-    #[inline(always)]
-    fn overlap(&self, earlier: usize, later: usize) -> T {
-        self.projections[earlier * self.atoms.stride + self.support[later]]
     }
 
     /// The least-squares coefficients of one channel on the first `out.len()` chosen unit atoms, by
@@ -293,24 +210,18 @@ impl<'a, T: Real, const CHANNELS: usize> Pursuit<'a, T, CHANNELS> {
         for later in (0..out.len()).rev() {
             let coefficient = out[later] * self.inverse_lengths[later];
             out[later] = coefficient;
-            for (earlier, out) in out[..later].iter_mut().enumerate() {
-                *out -= coefficient * self.overlap(earlier, later);
+            for (out, &overlap) in out.iter_mut().zip(&self.overlaps[overlaps_of(later)]) {
+                *out -= coefficient * overlap;
             }
         }
     }
 }
 
-/// `energy / divisor`, or 0 for an atom that lies, to rounding, in the span of those chosen.
+/// The place of a step's overlaps with the earlier ones, in a packed triangle.
 #[inline(always)]
-fn score<T: Real, S: Simd>(
-    simd: S,
-    energy: Pack<T, S>,
-    squared_norm: Pack<T, S>,
-    divisor: Pack<T, S>,
-) -> Pack<T, S> {
-    let floor = (SQUARED_NORM_FLOOR_EPSILONS * T::EPSILON).max(SQUARED_NORM_FLOOR);
-    let floor = Pack::splat(simd, T::of(floor));
-    floor.if_below(squared_norm, energy / divisor, Pack::zero(simd))
+fn overlaps_of(step: usize) -> Range<usize> {
+    let end = step * (step + 1) / 2;
+    end - step..end
 }
 
 #[cfg(test)]
@@ -458,7 +369,6 @@ mod tests {
 
     #[test]
     fn the_fit_extends_to_the_missing_entries_at_every_sparsity() {
-        // More than one group of steps, and not a whole number of them.
         const STEPS: usize = 7;
         let dictionary = unit_dictionary();
         let atoms = Atoms::new(dictionary.as_ref());
@@ -471,11 +381,11 @@ mod tests {
             let energy = signal_known.squared_norm_l2();
             let mut pursuit = Pursuit::new(&atoms, Rule::OrderRecursive, STEPS);
             let mut fits = MissingFits::new(&atoms, STEPS);
+            fits.set_mask(missing);
             dispatch!(|simd| {
                 pursuit.set_mask(simd, missing, 1);
                 let stop = Stop::after(STEPS);
-                pursuit.run_under_mask(simd, &mut correlations, energy, stop);
-                fits.extend(simd, &pursuit, missing);
+                pursuit.run_under_mask(simd, &mut correlations, energy, stop, &mut fits);
             });
 
             for sparsity in 1..=STEPS {

@@ -19,7 +19,8 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, Col, ColRef, MatRef, Par, c64};
 
 use super::codes::Code;
-use crate::omp::pursuit::{COORDINATE_FLOOR_EPSILONS, SQUARED_NORM_FLOOR};
+use crate::omp::candidates::SQUARED_NORM_FLOOR;
+use crate::omp::pursuit::COORDINATE_FLOOR_EPSILONS;
 use crate::omp::rule::Rule;
 
 /// One pass of Gram–Schmidt loses orthogonality when atoms are nearly dependent. Two are enough.
