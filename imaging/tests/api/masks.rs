@@ -137,7 +137,7 @@ fn a_painted_copy_gives_the_pixels_that_differ() {
 
 #[test]
 fn a_plain_mask_is_no_painted_copy_of_a_page_that_it_resembles() {
-    let is_ink = |pixel: usize| pixel % 7 == 0;
+    let is_ink = |pixel: usize| pixel.is_multiple_of(7);
     for level_in_holes in [0, 255] {
         let levels = strokes()
             .into_iter()
