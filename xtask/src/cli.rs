@@ -6,9 +6,9 @@
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
+use mstar_tasks::parse::up_to;
 use serde_json::json;
 
-use crate::commands::parse::up_to;
 use crate::commands::{code, compare, design, inpaint, learn, list, mri, recover, score};
 use crate::console::{self, Report, Style};
 use crate::experiments::reproduce;
@@ -116,10 +116,7 @@ fn completions(shell: Shell) -> Result<Report> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "mstar", &mut script);
     let script = String::from_utf8(script)?;
-    Ok(Report {
-        json: json!({ "script": script }),
-        lines: vec![script],
-    })
+    Ok(Report::new(json!({ "script": script }), vec![script]))
 }
 
 #[cfg(test)]

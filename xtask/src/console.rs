@@ -2,11 +2,13 @@
 
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
+use std::path::Path;
 use std::sync::OnceLock;
 
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use serde_json::Value;
+use mstar_tasks::{Host, Remark, Stage};
+pub(crate) use mstar_tasks::{Report, counted};
 
 use crate::failure::Fault;
 
@@ -28,39 +30,44 @@ pub(crate) fn set_style(style: Style) {
     STYLE.get_or_init(|| style);
 }
 
+/// Keeps notes out of the tests' output. The test harness does not capture them.
+#[cfg(test)]
+pub(crate) fn hide_notes() {
+    set_style(Style {
+        json: false,
+        quiet: true,
+    });
+}
+
 fn style() -> Style {
     STYLE.get().copied().unwrap_or_default()
 }
 
-/// A command's result, in both of its forms.
-pub(crate) struct Report {
-    /// For scripts.
-    pub(crate) json: Value,
-    /// For people.
-    pub(crate) lines: Vec<String>,
+/// Writes the form of `report` that the style asks for to standard output.
+pub(crate) fn print(report: &Report) -> Result<()> {
+    write(report, &mut std::io::stdout().lock(), style())
 }
 
-impl Report {
-    /// Writes the form that the style asks for to standard output.
-    pub(crate) fn print(&self) -> Result<()> {
-        self.write(&mut std::io::stdout().lock(), style())
+fn write(report: &Report, stdout: &mut impl Write, style: Style) -> Result<()> {
+    let text = if style.json {
+        report.json.to_string()
+    } else if report.lines.is_empty() {
+        return Ok(());
+    } else {
+        report.lines.join("\n")
+    };
+    match writeln!(stdout, "{text}").and_then(|()| stdout.flush()) {
+        Ok(()) => Ok(()),
+        // A reader such as `head` closes the pipe once it has all that it wants.
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        Err(error) => Err(Fault::of("cannot write to standard output", error)),
     }
+}
 
-    fn write(&self, stdout: &mut impl Write, style: Style) -> Result<()> {
-        let text = if style.json {
-            self.json.to_string()
-        } else if self.lines.is_empty() {
-            return Ok(());
-        } else {
-            self.lines.join("\n")
-        };
-        match writeln!(stdout, "{text}").and_then(|()| stdout.flush()) {
-            Ok(()) => Ok(()),
-            // A reader such as `head` closes the pipe once it has all that it wants.
-            Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
-            Err(error) => Err(Fault::of("cannot write to standard output", error)),
-        }
-    }
+/// A task's `report`, headed by the file that took its result.
+pub(crate) fn wrote(path: &Path, mut report: Report) -> Report {
+    report.lines[0].insert_str(0, &format!("wrote {}: ", path.display()));
+    report
 }
 
 /// Writes a line to standard error.
@@ -113,12 +120,29 @@ impl Bar {
     }
 }
 
-/// `count` with its noun, as in "1 row" and "2 rows".
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    if count == 1 {
-        format!("1 {noun}")
-    } else {
-        format!("{count} {noun}s")
+impl Stage for Bar {
+    fn set(&self, done: usize, total: usize) {
+        Self::set(self, done, total);
+    }
+
+    fn advance(&self, steps: usize) {
+        Self::advance(self, steps);
+    }
+}
+
+/// The console as the host of a task. An interrupt ends the program, so it cancels nothing.
+pub(crate) struct Console;
+
+impl Host for Console {
+    fn remark(&self, kind: Remark, text: &str) {
+        match kind {
+            Remark::Note => note(text),
+            _ => warn(text),
+        }
+    }
+
+    fn stage(&self, label: &str) -> Box<dyn Stage> {
+        Box::new(Bar::new(label))
     }
 }
 
@@ -134,15 +158,15 @@ mod tests {
     };
 
     fn report(lines: &[&str]) -> Report {
-        Report {
-            json: json!({ "rank": 3 }),
-            lines: lines.iter().map(|line| line.to_string()).collect(),
-        }
+        Report::new(
+            json!({ "rank": 3 }),
+            lines.iter().map(|line| line.to_string()).collect(),
+        )
     }
 
     fn written(report: &Report, style: Style) -> String {
         let mut bytes = Vec::new();
-        report.write(&mut bytes, style).unwrap();
+        write(report, &mut bytes, style).unwrap();
         String::from_utf8(bytes).unwrap()
     }
 
@@ -175,16 +199,9 @@ mod tests {
 
     #[test]
     fn a_closed_pipe_is_no_error_but_a_full_disk_is_a_fault() {
-        let write_failing = |kind| report(&[]).write(&mut Failing(kind), JSON);
+        let write_failing = |kind| write(&report(&[]), &mut Failing(kind), JSON);
         assert!(write_failing(ErrorKind::BrokenPipe).is_ok());
         let error = write_failing(ErrorKind::StorageFull).unwrap_err();
         assert!(error.is::<Fault>());
-    }
-
-    #[test]
-    fn only_a_count_of_one_is_singular() {
-        assert_eq!(counted(0, "row"), "0 rows");
-        assert_eq!(counted(1, "row"), "1 row");
-        assert_eq!(counted(21, "grey pixel"), "21 grey pixels");
     }
 }

@@ -7,7 +7,7 @@ mod console;
 mod experiments;
 mod failure;
 mod files;
-mod memory;
+
 mod peers;
 mod pictures;
 mod plot;
@@ -25,7 +25,9 @@ pub fn run() -> ExitCode {
     // Without the handler an interrupt still ends the program, only less tidily.
     let _ = ctrlc::set_handler(files::exit_between_writes);
 
-    let outcome = cli::Cli::parse().run().and_then(|report| report.print());
+    let outcome = cli::Cli::parse()
+        .run()
+        .and_then(|report| console::print(&report));
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {

@@ -6,9 +6,9 @@ use anyhow::Result;
 use faer::MatRef;
 use imaging::Plane;
 use mstar_charts::Figure;
+use mstar_tasks::memory::Need;
 
 use crate::files::write_file;
-use crate::memory::Need;
 
 /// The canvas of the largest figure, with its fonts and its pictures at their usual size.
 const DRAWING_BYTES: usize = 64 << 20;

@@ -19,6 +19,32 @@ pub struct SparseMatrix {
 }
 
 impl SparseMatrix {
+    /// A matrix from the row, the column and the value of its entries, in any order. Indices count
+    /// from 0, and repeated entries add up.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Malformed`] for an index outside the matrix, [`Error::EmptyArray`],
+    /// [`Error::ArrayTooLarge`] for a side above 2²⁷, and [`Error::OutOfMemory`].
+    pub fn from_entries(
+        rows: usize,
+        cols: usize,
+        entries: impl IntoIterator<Item = (usize, usize, Complex64)>,
+    ) -> Result<Self, Error> {
+        let mut builder = SparseBuilder::new((rows, cols), false, Element::F64)?;
+        for (row, col, value) in entries {
+            if row >= rows || col >= cols {
+                return Err(damaged(format!(
+                    "it is {rows}×{cols}, but has an entry at ({row}, {col})"
+                )));
+            }
+            builder.add(row, col, value)?;
+        }
+        let mut matrix = builder.finish();
+        matrix.stored_as_complex = !matrix.is_real();
+        Ok(matrix)
+    }
+
     /// The numbers of rows and columns.
     pub fn shape(&self) -> (usize, usize) {
         (self.rows, self.cols)
@@ -162,6 +188,22 @@ pub(crate) fn damaged(problem: impl std::fmt::Display) -> Error {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn given_entries_add_up_and_must_lie_inside() {
+        let entries = [
+            (1, 2, Complex64::I),
+            (0, 0, Complex64::ONE),
+            (1, 2, Complex64::I),
+        ];
+        let array = SparseMatrix::from_entries(2, 3, entries)
+            .unwrap()
+            .to_array()
+            .unwrap();
+        assert_eq!(array.real(), [1.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
+        assert_eq!(array.imaginary().unwrap(), [0.0, 0.0, 0.0, 0.0, 0.0, 2.0]);
+        assert!(SparseMatrix::from_entries(2, 2, entries).is_err());
+    }
 
     fn builder(rows: usize, cols: usize) -> Result<SparseBuilder, Error> {
         SparseBuilder::new((rows, cols), false, Element::F64)

@@ -30,19 +30,19 @@ pub(crate) fn run(args: Args) -> Result<Report> {
 }
 
 fn credits() -> Report {
-    Report {
-        json: json!({ "credits": bundle::CREDITS }),
-        lines: vec![bundle::CREDITS.trim_end().into()],
-    }
+    Report::new(
+        json!({ "credits": bundle::CREDITS }),
+        vec![bundle::CREDITS.trim_end().into()],
+    )
 }
 
 fn defaults(name: &str) -> Result<Report> {
     let text = Target::named(name)?.defaults;
     let table: toml::Table = text.parse()?;
-    Ok(Report {
-        json: json!({ "target": name, "defaults": table }),
-        lines: vec![text.trim_end().into()],
-    })
+    Ok(Report::new(
+        json!({ "target": name, "defaults": table }),
+        vec![text.trim_end().into()],
+    ))
 }
 
 /// A table of the targets, then the names of the bundled pictures.
@@ -66,7 +66,7 @@ fn overview() -> Report {
         lines.push(format!("Bundled {kind}: {}", names.join(", ")));
         json[kind] = names.into();
     }
-    Report { json, lines }
+    Report::new(json, lines)
 }
 
 fn table_row(target: &str, scale: &str, title: &str) -> String {

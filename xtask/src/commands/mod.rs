@@ -1,8 +1,8 @@
 //! The commands for users' own data.
 //!
 //! Each command is a module with an `Args` struct and a `run` function. `run` checks the output
-//! paths, so that no long work is lost to a bad one, reads the inputs, calls a library, writes the
-//! outputs and returns a report.
+//! paths, so that no long work is lost to a bad one, reads the inputs, runs its task of
+//! `mstar_tasks`, writes the outputs and returns a report. Options that name no file are the task's.
 
 pub(crate) mod code;
 pub(crate) mod compare;
@@ -16,13 +16,5 @@ pub(crate) mod score;
 
 // What several commands share.
 mod basis;
-mod convergence;
 mod holes;
-mod matrices;
-mod method;
 mod order;
-pub(crate) mod parse;
-mod ranking;
-mod spread;
-#[cfg(test)]
-mod testing;

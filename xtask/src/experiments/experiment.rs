@@ -2,11 +2,11 @@
 
 use anyhow::Result;
 use mstar_charts::Panel;
+use mstar_tasks::memory::Need;
 use serde_json::Value;
 
 use super::jobs::{Store, Sweep};
 use super::table::Table;
-use crate::memory::Need;
 
 /// A target whose settings are checked and whose images are loaded.
 pub(crate) trait Experiment {

@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 use imaging::{Image, Mask, Plane};
+use mstar_tasks::memory::Need;
 
 use super::hash::sha256;
-
-use crate::memory::Need;
 
 /// The value of a white pixel. The paper's values of μ are for this scale.
 pub(super) const WHITE: f64 = 255.0;

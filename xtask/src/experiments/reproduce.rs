@@ -86,10 +86,10 @@ pub(crate) fn run(args: Args, seed: Option<u64>) -> Result<Report> {
         records.push(record);
     }
     let out = args.out.display().to_string();
-    Ok(Report {
-        json: json!({ "out": out, "jobs": tally, "runs": records }),
+    Ok(Report::new(
+        json!({ "out": out, "jobs": tally, "runs": records }),
         lines,
-    })
+    ))
 }
 
 /// Resolves and checks every target before any of them starts.
@@ -224,8 +224,5 @@ fn shard_report(tally: &Tally, store: &Store) -> Report {
         tally.total,
         store.folder().display()
     );
-    Report {
-        json: json!({ "jobs": tally }),
-        lines: vec![line],
-    }
+    Report::new(json!({ "jobs": tally }), vec![line])
 }

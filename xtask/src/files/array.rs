@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail};
 use faer::{Mat, MatRef};
 use mstar_arrays::{Complex64, Element};
-
-use crate::memory::Need;
+use mstar_tasks::DenseMatrix;
+use mstar_tasks::memory::Need;
 
 /// A library array, with conversions to and from the matrices of the numerical crates.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,6 +17,12 @@ pub(crate) struct Array {
 impl From<mstar_arrays::Array> for Array {
     fn from(values: mstar_arrays::Array) -> Self {
         Self { values }
+    }
+}
+
+impl From<Array> for mstar_arrays::Array {
+    fn from(array: Array) -> Self {
+        array.values
     }
 }
 
@@ -39,6 +45,13 @@ impl Array {
 
     pub(crate) fn of_complex_matrix(matrix: MatRef<'_, Complex64>) -> Self {
         Self::of_complex(vec![matrix.nrows(), matrix.ncols()], &row_by_row(matrix))
+    }
+
+    pub(crate) fn of_dense(matrix: &DenseMatrix) -> Self {
+        match matrix {
+            DenseMatrix::Real(matrix) => Self::of_matrix(matrix.as_ref()),
+            DenseMatrix::Complex(matrix) => Self::of_complex_matrix(matrix.as_ref()),
+        }
     }
 
     pub(crate) fn shape(&self) -> &[usize] {
@@ -72,7 +85,7 @@ impl Array {
     }
 
     /// The rows and columns of the matrix that the file `path` held. A vector is one column.
-    pub(super) fn matrix_size(&self, path: &Path) -> Result<(usize, usize)> {
+    fn matrix_size(&self, path: &Path) -> Result<(usize, usize)> {
         match self.plane_size() {
             Some(size) => Ok(size),
             None if self.squeezed().len() <= 1 => Ok((self.values.real().len(), 1)),
@@ -84,19 +97,19 @@ impl Array {
         }
     }
 
-    /// The real matrix that the file `path` held.
-    pub(crate) fn into_matrix(self, path: &Path) -> Result<Mat<f64>> {
-        ensure!(
-            self.values.is_real(),
-            "{}: the values are complex, but this input must be real; save their real part or modulus",
-            path.display()
-        );
+    /// The matrix that the file `path` held. It is complex only if some imaginary part is not zero.
+    pub(super) fn into_matrix(self, path: &Path) -> Result<DenseMatrix> {
         let (rows, cols) = self.matrix_size(path)?;
-        require_matrix_memory(Need::matrix(rows, cols), (rows, cols), path)?;
-        let entries = self.values.real();
-        Ok(Mat::from_fn(rows, cols, |row, col| {
-            entries[row * cols + col]
-        }))
+        let is_real = self.values.is_real();
+        // A complex one takes the list of entries and the matrix, each of two parts.
+        let need = Need::matrix(rows, cols) * if is_real { 1 } else { 4 };
+        let work = format_args!("{}: a {rows}×{cols} matrix", path.display());
+        need.require(work, "use a part of it")?;
+        Ok(if is_real {
+            DenseMatrix::Real(from_rows(self.values.real(), rows, cols))
+        } else {
+            DenseMatrix::Complex(from_rows(&self.complex(), rows, cols))
+        })
     }
 }
 
@@ -108,20 +121,8 @@ fn row_by_row<T: Copy>(matrix: MatRef<'_, T>) -> Vec<T> {
     values
 }
 
-/// Refuses the matrix in the file `path` if there is no room to lay it out.
-pub(super) fn require_matrix_memory(
-    need: Need,
-    (rows, cols): (usize, usize),
-    path: &Path,
-) -> Result<()> {
-    let work = format_args!("{}: a {rows}×{cols} matrix", path.display());
-    need.require(work, "use a part of it")
-}
-
-/// Refuses a result too large to read back.
-pub(crate) fn check_shape(shape: &[usize]) -> Result<()> {
-    mstar_arrays::checked_len(shape).context("the result would be too large")?;
-    Ok(())
+fn from_rows<T: Copy>(entries: &[T], rows: usize, cols: usize) -> Mat<T> {
+    Mat::from_fn(rows, cols, |row, col| entries[row * cols + col])
 }
 
 #[cfg(test)]
@@ -133,7 +134,25 @@ mod tests {
     fn matrix_of(shape: &[usize]) -> Result<Mat<f64>> {
         let len: usize = shape.iter().product();
         let values = (0..len).map(|index| index as f64).collect();
-        Array::new(shape.to_vec(), values, Element::F64).into_matrix(Path::new("a.npy"))
+        let array = Array::new(shape.to_vec(), values, Element::F64);
+        match array.into_matrix(Path::new("a.npy"))? {
+            DenseMatrix::Real(matrix) => Ok(matrix),
+            DenseMatrix::Complex(_) => panic!("the values are real"),
+        }
+    }
+
+    #[test]
+    fn a_matrix_is_complex_only_if_it_has_an_imaginary_part() {
+        let matrix = |value| {
+            Array::of_complex(vec![1], &[value])
+                .into_matrix(Path::new("a.npy"))
+                .unwrap()
+        };
+        assert_eq!(matrix(Complex64::ONE), DenseMatrix::Real(mat![[1.0]]));
+        assert_eq!(
+            matrix(Complex64::I),
+            DenseMatrix::Complex(mat![[Complex64::I]])
+        );
     }
 
     #[test]

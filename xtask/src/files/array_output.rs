@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use mstar_tasks::memory::Need;
 
 use super::array::Array;
 use super::output::{check_writable, extension, write_files};
-use crate::memory::Need;
 
 // The most that a number takes while its file is put together, in a buffer that doubles as it grows.
 const CSV_BYTES_PER_NUMBER: usize = 50;

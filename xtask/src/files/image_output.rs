@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use imaging::Image;
 use imaging::files::{Format, Metadata};
+use mstar_tasks::memory::Need;
 
 use super::array_output::ArrayOutput;
 use super::output::{check_writable, extension, write_file};
 use super::pixels::array_of;
 use crate::console::note;
-use crate::memory::Need;
 
 const PICTURE_EXTENSIONS: &[&str] = &["png", "tif", "jpg", "webp", "pnm", "bmp"];
 

@@ -2,17 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, ensure};
-use faer::Mat;
+use anyhow::{Context, Result, ensure};
+
 use imaging::Image;
 use imaging::files::{Format, Metadata};
 use mstar_arrays::Stored;
+use mstar_tasks::Named;
+use mstar_tasks::advice::{tell, with_advice};
 
-use super::advice::{print_notes, with_advice};
 use super::array::Array;
 use super::options::ReadOptions;
 use super::output::extension;
 use super::pixels::image_of;
+use crate::console::Console;
 
 /// A file in memory, for a caller that needs its bytes as well as its image.
 pub(crate) struct InputFile {
@@ -72,7 +74,7 @@ impl InputFile {
 }
 
 /// An array of any format. A picture gives its luma.
-pub(crate) fn read_array(path: &Path, options: &ReadOptions) -> Result<Array> {
+pub(super) fn read_array(path: &Path, options: &ReadOptions) -> Result<Array> {
     let (array, _) = read_array_and_origin(path, options)?;
     Ok(array)
 }
@@ -91,8 +93,9 @@ pub(super) fn read_stored(path: &Path, options: &ReadOptions) -> Result<Stored> 
 }
 
 /// An image from a picture or from any array. A complex array gives its modulus.
-pub(crate) fn read_image(path: &Path, options: &ReadOptions) -> Result<Image> {
-    InputFile::read(path)?.image(options)
+pub(crate) fn read_named_image(path: &Path, options: &ReadOptions) -> Result<Named<Image>> {
+    let image = InputFile::read(path)?.image(options)?;
+    Ok(Named::new(path.to_string_lossy(), image))
 }
 
 fn decode_array(file: &mstar_arrays::InputFile, options: &ReadOptions) -> Result<Array> {
@@ -102,52 +105,14 @@ fn decode_array(file: &mstar_arrays::InputFile, options: &ReadOptions) -> Result
 fn decode_stored(file: &mstar_arrays::InputFile, options: &ReadOptions) -> Result<Stored> {
     match options.decode(file) {
         Ok(reading) => {
-            print_notes(reading.notes());
+            tell(reading.notes(), &Console);
             Ok(reading.into_array())
         }
         Err(error) => {
-            print_notes(&error.notes);
-            Err(with_advice(error.cause))
+            tell(&error.notes, &Console);
+            Err(with_advice(error.cause).into())
         }
     }
-}
-
-/// A real, finite matrix. A vector is one column.
-pub(crate) fn read_matrix(path: &Path, options: &ReadOptions) -> Result<Mat<f64>> {
-    let matrix = read_matrix_with_gaps(path, options)?;
-    refuse_entries(path, &matrix, f64::is_nan, "NaN or empty")?;
-    Ok(matrix)
-}
-
-/// As [`read_matrix`], letting NaN through.
-pub(crate) fn read_matrix_with_gaps(path: &Path, options: &ReadOptions) -> Result<Mat<f64>> {
-    let matrix = read_array(path, options)?.into_matrix(path)?;
-    refuse_entries(path, &matrix, f64::is_infinite, "infinite")?;
-    Ok(matrix)
-}
-
-fn refuse_entries(
-    path: &Path,
-    matrix: &Mat<f64>,
-    is_bad: fn(f64) -> bool,
-    what: &str,
-) -> Result<()> {
-    for (row, values) in matrix.row_iter().enumerate() {
-        if let Some(col) = values.iter().position(|&value| is_bad(value)) {
-            return Err(bad_entry(path, row, col, what));
-        }
-    }
-    Ok(())
-}
-
-/// The refusal of an entry that is `what`, such as "infinite". Its place is counted from 0.
-pub(super) fn bad_entry(path: &Path, row: usize, col: usize, what: &str) -> anyhow::Error {
-    anyhow!(
-        "{}: the entry at row {}, column {} is {what}; replace it by a number",
-        path.display(),
-        row + 1,
-        col + 1
-    )
 }
 
 /// The files of `folder` that are named like images, in order.

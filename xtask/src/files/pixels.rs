@@ -4,10 +4,10 @@ use anyhow::{Result, bail};
 use imaging::files::Format;
 use imaging::{Image, Samples};
 use mstar_arrays::{BoxedError, Element};
+use mstar_tasks::memory::Need;
 
 use super::array::Array;
 use crate::console::note;
-use crate::memory::Need;
 
 /// How [`Samples::Bit`] stores white.
 const BIT_WHITE: u8 = 255;

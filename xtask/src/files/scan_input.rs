@@ -3,28 +3,21 @@
 use std::path::Path;
 
 use anyhow::Result;
-use mstar_arrays::{Axes, Error, ReadError, ScanFile, ScanLayout};
+use mstar_arrays::{Axes, ScanFile, ScanLayout};
+use mstar_tasks::mri::ScanInput;
 
-use super::advice::{print_notes, with_advice};
 use super::options::ReadOptions;
+use super::scan_output::is_nifti;
+use crate::console::Console;
 
-/// K-space, whose `axes` follow its format's rule unless they are given. The second scan is the one
-/// to calibrate the coils from, if the file keeps that apart.
-pub(crate) fn open_scan(
-    path: &Path,
-    axes: Option<&Axes>,
-    read: &ReadOptions,
-) -> Result<(ScanFile, Option<ScanFile>)> {
+/// K-space, whose `axes` follow its format's rule unless they are given.
+pub(crate) fn open_scan(path: &Path, axes: Option<&Axes>, read: &ReadOptions) -> Result<ScanInput> {
     let open = |options: mstar_arrays::ReadOptions| match axes {
         Some(axes) => ScanFile::open(path, &options.axes(axes.clone())),
         None => ScanFile::open(path, &options),
     };
-    let mut opened = read.next_scan(open);
-    let reference = match &mut opened {
-        Ok(file) if file.layout().coils > 1 => file.split_calibration(),
-        _ => None,
-    };
-    Ok((with_notes(path, opened, with_advice)?, reference))
+    let scan = ScanInput::kspace(&path.to_string_lossy(), read.next_scan(open), &Console)?;
+    Ok(scan.sliced(is_nifti(path)))
 }
 
 /// The coil maps of `scan`, or else of one slice.
@@ -33,7 +26,7 @@ pub(crate) fn open_maps(
     axes: Option<&Axes>,
     scan: Option<&ScanLayout>,
     read: &ReadOptions,
-) -> Result<ScanFile> {
+) -> Result<ScanInput> {
     let open = |mut options: mstar_arrays::ReadOptions| {
         if let Some(axes) = axes {
             options = options.axes(axes.clone());
@@ -43,32 +36,6 @@ pub(crate) fn open_maps(
             None => ScanFile::open_slice_maps(path, &options),
         }
     };
-    let advise = |error| match error {
-        Error::AmbiguousAxes { .. } => {
-            anyhow::anyhow!("{error}; say what each axis is, as in --map-axes y,x,coil")
-        }
-        Error::InvalidAxes { .. } => anyhow::anyhow!("{error}; correct --map-axes"),
-        _ => with_advice(error),
-    };
-    with_notes(path, read.next_scan(open), advise)
-}
-
-fn with_notes(
-    path: &Path,
-    opened: Result<ScanFile, ReadError>,
-    advise: impl Fn(Error) -> anyhow::Error,
-) -> Result<ScanFile> {
-    let error = match opened {
-        Ok(file) => {
-            print_notes(file.notes());
-            return Ok(file);
-        }
-        Err(error) => error,
-    };
-    print_notes(&error.notes);
-    match error.cause {
-        // These name the file themselves.
-        Error::Read { .. } | Error::FileTooLarge { .. } => Err(error.cause.into()),
-        cause => Err(advise(cause).context(path.display().to_string())),
-    }
+    let maps = ScanInput::maps(&path.to_string_lossy(), read.next_scan(open), &Console)?;
+    Ok(maps.sliced(is_nifti(path)))
 }

@@ -12,6 +12,7 @@ use super::mrd::MrdScan;
 use super::rule::{Convention, Purpose};
 use super::store::{FlatFile, Store};
 use super::{fastmri, mrd};
+use crate::array::Array;
 use crate::error::{Error, ReadError};
 use crate::gzip::{self, Packed};
 use crate::hdf5::{self, Content, Variable};
@@ -64,6 +65,29 @@ impl ScanFile {
     ) -> Result<Self, ReadError> {
         Opener::new(options, Purpose::Maps(None)).open(path.as_ref())
     }
+
+    /// K-space in memory, whose axes are taken as in a `.npy` file.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::AmbiguousAxes`], [`Error::InvalidAxes`], [`Error::EmptyArray`] and
+    /// [`Error::ArrayTooLarge`].
+    pub fn from_array(array: Array, options: &ReadOptions) -> Result<Self, ReadError> {
+        Opener::new(options, Purpose::Kspace).hold(array)
+    }
+
+    /// Coil maps in memory, for `scan` or else for one 2-D slice. The axes are those of a `.npy` file.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`from_array`](Self::from_array).
+    pub fn maps_from_array(
+        array: Array,
+        options: &ReadOptions,
+        scan: Option<&ScanLayout>,
+    ) -> Result<Self, ReadError> {
+        Opener::new(options, Purpose::Maps(scan)).hold(array)
+    }
 }
 
 /// One opening, and what it has learned on the way.
@@ -84,6 +108,21 @@ impl<'a> Opener<'a> {
 
     pub(super) fn open(mut self, path: &Path) -> Result<ScanFile, ReadError> {
         let result = self.open_path(&cfl::data_path(path));
+        self.with_notes(result)
+    }
+
+    fn hold(mut self, array: Array) -> Result<ScanFile, ReadError> {
+        let array = Unnamed {
+            shape: array.shape().to_vec(),
+            store: Store::Memory(array),
+            is_column_major: false,
+            convention: Convention::NumPy,
+        };
+        let result = self.dense(array, None);
+        self.with_notes(result)
+    }
+
+    fn with_notes(self, result: Result<ScanFile, Error>) -> Result<ScanFile, ReadError> {
         let notes = self.notes;
         match result {
             Ok(scan) => Ok(ScanFile { notes, ..scan }),

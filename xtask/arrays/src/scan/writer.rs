@@ -35,6 +35,13 @@ pub enum Content {
     },
 }
 
+impl Content {
+    /// The shape of this content for all images of `scan`, as a `.npy` file has it.
+    pub fn shape(self, scan: &ScanFile) -> Vec<usize> {
+        npy_axes(&sizes(scan, self), self).shape()
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Format {
     Npy,

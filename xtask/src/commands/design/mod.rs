@@ -1,160 +1,87 @@
 //! `mstar design`: the best rows, or groups of rows, of a matrix of candidates.
 
-mod args;
-mod candidates;
-mod chosen_rows;
-mod keep;
-mod output;
 mod picture;
-mod report;
-mod scores;
 
-use std::sync::Arc;
-use std::time::Instant;
+use std::path::PathBuf;
 
-use anyhow::{Context, Result, anyhow};
-use lp_cheb::noisy::Field;
-use mstar_core::{RowDesigner, Saturation};
+use anyhow::{Context, Result};
+use mstar_tasks::design::{self, Inputs, Settings};
 
-pub(crate) use self::args::Args;
-use self::candidates::Candidates;
-use self::output::Outputs;
-use self::report::Summary;
-use self::scores::{Contest, Scores};
-use crate::console::{Bar, Report, counted, note, warn};
-use crate::files::{check_shape, read_sensing_matrix};
-use crate::memory::Need;
-use crate::memory::matrices::MatrixSize;
+use super::basis::BasisFiles;
+use super::order::{check_picture, write_order};
+use crate::console::{Console, Report, wrote};
+use crate::files::{
+    Array, ArrayOutput, DenseFile, ReadOptions, check_distinct, read_sensing_matrix,
+};
 use crate::plot::write_figure;
 
-pub(crate) fn run(args: Args, seed: u64) -> Result<Report> {
-    let outputs = Outputs::new(&args)?;
-    args.basis.warn_of_unused_shape();
+/// Choose the best rows, or groups of rows, of a matrix of candidates
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  mstar design candidates.npy --count 32 -o A.npy\n  \
+    mstar design leads.npy --groups sensors.csv --count 12 --keep 0,3 --noise-ratio 0.25 -o A.npy"
+)]
+pub(crate) struct Args {
+    /// One possible measurement a row, real or complex, dense or sparse: .npy, .npz, .mat, Matrix
+    /// Market or text
+    #[arg(value_name = "CANDIDATES")]
+    candidates: PathBuf,
 
-    let start = Instant::now();
-    let name = args.candidates.display().to_string();
-    let matrix = read_sensing_matrix(&args.candidates, &args.read)?;
-    let (rows, cols) = matrix.shape();
-    // Each candidate has a number, and a list of its rows.
-    Need::doubles(&[rows, 16]).require(&name, "give fewer candidates")?;
-    let mut candidates = Candidates::rows(&args.candidates, rows);
-    if let Some(path) = &args.groups {
-        candidates = candidates.grouped(path, &args.read)?;
-    }
-    candidates.check_count(args.count)?;
-    let kept = match &args.keep {
-        Some(list) => list.resolve(&candidates, args.count)?,
-        None => Vec::new(),
-    };
-    check_shape(&[candidates.most_rows(args.count), cols]).context("lower --count")?;
+    /// A whole number for each row. Rows with the same label are chosen together
+    #[arg(long, value_name = "FILE")]
+    groups: Option<PathBuf>,
 
-    let model = args.basis.read(&args.read)?;
-    args.read.check_used()?;
-    let (size, forming) = model.size(&matrix, false);
-    let work = format!("{name}: choosing among {rows}×{cols} candidates");
-    let way_out = "give fewer candidates, or lower --effort or --threads";
-    // A request above the designer's own limit is left to its refusal, which says more.
-    if rows.saturating_mul(cols) <= RowDesigner::MAX_ENTRIES {
-        (forming + matrix.size().copy() + size.candidates()).require(&work, way_out)?;
-    } else {
-        (forming + matrix.size().copy() * 2).require(&work, way_out)?;
-    }
-    let system = model.system(matrix.clone(), &args.candidates)?;
-    let sensing = system.sensing().with_context(|| name.clone())?;
+    /// The chosen rows of CANDIDATES, most valuable first: .npy or .csv
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
 
-    // The problem keeps its callback while it scores, by when this bar must have gone.
-    let bar = Arc::new(Bar::new("designing"));
-    let weak_bar = Arc::downgrade(&bar);
-    let progress = |done, total| {
-        if let Some(bar) = weak_bar.upgrade() {
-            bar.set(done, total);
-        }
-    };
-    let mut designer = RowDesigner::new(&sensing)
-        .map_err(|error| anyhow!("{name} is {rows}×{cols}: {error}; give fewer candidates"))?
-        .noise_ratio(args.noise_ratio)
-        .keep(&kept)
-        .effort(args.effort)
-        .seed(seed)
-        .progress(&progress);
-    if let Some(weights) = system.weights() {
-        designer = designer.weights(weights);
-    }
-    if let Some(groups) = candidates.groups() {
-        designer = designer.groups(groups);
-    }
-    let problem = designer.prepare(args.count).with_context(|| name.clone())?;
-    let (_, coefficients) = sensing.shape();
-    let is_complex = sensing.field() == Field::Complex;
-    let chosen = MatrixSize::new(
-        (candidates.most_rows(args.count), coefficients),
-        is_complex,
-        None,
-    );
-    let need = size.design(chosen, problem.screening_samples(), args.has_noise());
-    need.require(&work, way_out)?;
-    if kept.len() == args.count {
-        note("--keep fills the whole of --count, which leaves nothing to choose");
-    }
-    let design = problem.design().with_context(|| name.clone())?;
-    drop(bar);
+    /// Also write their numbers, from 0, or the labels of their groups: .csv or .npy
+    #[arg(long, value_name = "FILE")]
+    order: Option<PathBuf>,
 
-    let contest = Contest::new(&problem, &design.chosen, &sensing, seed);
-    let scores = contest.scores().context(name)?;
-    scores.warn_of_doubts();
-    if !args.has_noise() {
-        warn_if_saturated(design.saturation.as_ref(), &scores, &candidates, args.count);
-    }
+    /// Also draw M* against the number chosen, beside pivoted QR and random choices: .png or .svg
+    #[arg(long, value_name = "FILE")]
+    picture: Option<PathBuf>,
 
-    let chosen = candidates.labels_of(&design.chosen);
-    let chosen_rows = problem.rows(&design.chosen);
-    let chosen_matrix = chosen_rows::extract(&matrix, &chosen_rows);
-    chosen_rows::note_zeros_and_repeats(&chosen_matrix, &chosen_rows, args.has_noise());
-    outputs.write(&chosen_matrix, &chosen)?;
+    #[command(flatten)]
+    basis: BasisFiles,
 
-    let mut curve = Vec::new();
-    if let Some(path) = &args.picture {
-        curve = contest.curve(&scores)?;
-        write_figure(&picture::figure(&curve, &candidates, &args)?, &[path])?;
-    }
+    #[command(flatten)]
+    settings: Settings,
 
-    let summary = Summary {
-        args: &args,
-        candidates: &candidates,
-        design: &design,
-        rows: &chosen_rows,
-        sigma: problem.sigma(),
-        scores: &scores,
-        curve: &curve,
-    };
-    let mut report = summary.report()?;
-    for (key, value) in model.json() {
-        report.json[key] = value;
-    }
-    report.json["seconds"] = start.elapsed().as_secs_f64().into();
-    Ok(report)
+    #[command(flatten)]
+    read: ReadOptions,
 }
 
-/// Warns if M* without noise ran out of things to tell apart, at `count` candidates or before.
-fn warn_if_saturated(
-    saturation: Option<&Saturation>,
-    scores: &Scores,
-    candidates: &Candidates,
-    count: usize,
-) {
-    let (enough, nullity) = match saturation {
-        Some(saturation) => (saturation.count, saturation.nullity),
-        None if scores.design.mean == 0.0 => (count, 0),
-        None => return,
-    };
-    let noun = candidates.noun();
-    let first = format!("{} (--count is {count})", counted(enough, noun));
-    let finding = if nullity == 0 {
-        format!("the null space is empty after {first}, so M* is 0")
-    } else {
-        format!("after {first}, no candidate shrinks the null space of dimension {nullity}")
-    };
-    warn(format_args!(
-        "{finding}; give --noise-ratio, such as 0.25, to choose the {noun}s that best withstand noise"
-    ));
+pub(crate) fn run(args: Args, seed: u64) -> Result<Report> {
+    let output = ArrayOutput::matrix(&args.output)?;
+    let order = args.order.as_deref().map(ArrayOutput::matrix).transpose()?;
+    if let Some(path) = &args.picture {
+        check_picture(path)?;
+    }
+    check_distinct(&[
+        Some(&args.output),
+        args.order.as_ref(),
+        args.picture.as_ref(),
+    ])?;
+
+    let candidates = read_sensing_matrix(&args.candidates, &args.read)?;
+    let groups = DenseFile::read_if_given(&args.groups, &args.read).context("--groups")?;
+    let mut weights = None;
+    let mut inputs = Inputs::new(candidates);
+    inputs.groups = groups.as_ref().map(DenseFile::input);
+    inputs.basis = args.basis.read(&mut weights, &args.read)?;
+    inputs.wants_curve = args.picture.is_some();
+    args.read.check_used()?;
+
+    let outcome = design::run(inputs, &args.settings, seed, &Console)?;
+    output.write(&Array::of_dense(&outcome.matrix))?;
+    if let Some(order) = &order {
+        write_order(order, &outcome.chosen)?;
+    }
+    if let Some(path) = &args.picture {
+        let figure = picture::figure(&outcome, &args.candidates, groups.is_some());
+        write_figure(&figure, &[path])?;
+    }
+    Ok(wrote(&args.output, outcome.report))
 }

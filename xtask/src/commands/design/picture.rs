@@ -1,13 +1,9 @@
 //! The `--picture`: M* as the design and its baselines grow.
 
-use anyhow::Result;
-use mstar_charts::{Chart, Figure, Mark, Panel};
-use mstar_core::Estimate;
+use std::path::Path;
 
-use super::args::Args;
-use super::candidates::Candidates;
-use super::scores::Scores;
-use crate::console::counted;
+use mstar_charts::{Chart, Figure, Mark, Panel};
+use mstar_tasks::design::{CurvePoint, Outcome};
 
 /// The height of the charts, as a share of the figure's width.
 const CHART_HEIGHT: f64 = 0.45;
@@ -19,56 +15,49 @@ const RANDOM_STYLE: usize = 2;
 /// A count, a value and its error.
 type Points = Vec<(f64, f64, f64)>;
 
-pub(super) fn figure(curve: &[Scores], candidates: &Candidates, args: &Args) -> Result<Figure> {
-    let axis = match candidates.groups() {
-        Some(_) => "Groups of rows",
-        None => "Rows",
-    };
-    let panels = [levels(curve, axis), gaps(curve, axis)?].map(Panel::from);
+/// `candidates` is the file that the design was chosen from.
+pub(super) fn figure(outcome: &Outcome, candidates: &Path, has_groups: bool) -> Figure {
+    let axis = if has_groups { "Groups of rows" } else { "Rows" };
+    let panels = [levels(&outcome.curve, axis), gaps(&outcome.curve, axis)].map(Panel::from);
 
-    let note = format!(
-        "{} of {}, noise ratio {}. Bars: one standard error, or the spread of the random draws.",
-        args.count,
-        counted(candidates.len(), candidates.noun()),
-        args.noise_ratio
-    );
-    let file = args.candidates.file_name().unwrap_or_default();
-    Ok(
-        Figure::new(format!("Design from {}", file.to_string_lossy()))
-            .note(note)
-            .row(CHART_HEIGHT, panels),
+    let heading = &outcome.report.lines[0];
+    let note = format!("{heading}. Bars: one standard error, or the spread of the random draws.");
+    let file = candidates.file_name().unwrap_or_default();
+    Figure::new(format!("Design from {}", file.to_string_lossy()))
+        .note(note)
+        .row(CHART_HEIGHT, panels)
+}
+
+fn levels(curve: &[CurvePoint], axis: &str) -> Chart {
+    with_series(
+        Chart::new("In the order of choice; lower is better", axis, "M*"),
+        series(curve, |point| point.design),
+        series(curve, |point| point.pivoted_qr),
+        series(curve, |point| point.random),
     )
 }
 
-fn levels(curve: &[Scores], axis: &str) -> Chart {
-    let mut design = Vec::new();
-    let mut pivoted_qr = Vec::new();
-    let mut random = Vec::new();
-    for scores in curve {
-        let count = scores.count as f64;
-        let point = |estimate: &Estimate| (count, estimate.mean, estimate.std_error);
-        design.push(point(&scores.design));
-        pivoted_qr.push(point(&scores.pivoted_qr));
-        random.push((count, scores.random_mean(), scores.random_spread()));
-    }
-    let chart = Chart::new("In the order of choice; lower is better", axis, "M*");
-    with_series(chart, design, pivoted_qr, random)
+/// A gap that matters for recovery can be too small to see beside the fall of M* itself.
+fn gaps(curve: &[CurvePoint], axis: &str) -> Chart {
+    let random_gap = |point: &CurvePoint| {
+        let (design, _) = point.design;
+        let (random, spread) = point.random;
+        (random - design, spread)
+    };
+    with_series(
+        Chart::new("Behind the design", axis, "M* less the design's"),
+        series(curve, |_| (0.0, 0.0)),
+        series(curve, |point| point.pivoted_qr_gap),
+        series(curve, random_gap),
+    )
 }
 
-/// A gap that matters for recovery can be too small to see beside the fall of M* itself.
-fn gaps(curve: &[Scores], axis: &str) -> Result<Chart> {
-    let mut design = Vec::new();
-    let mut pivoted_qr = Vec::new();
-    let mut random = Vec::new();
-    for scores in curve {
-        let count = scores.count as f64;
-        let gap = scores.pivoted_qr.minus(&scores.design)?;
-        design.push((count, 0.0, 0.0));
-        pivoted_qr.push((count, gap.mean, gap.std_error));
-        random.push((count, scores.random_gap(), scores.random_spread()));
-    }
-    let chart = Chart::new("Behind the design", axis, "M* less the design's");
-    Ok(with_series(chart, design, pivoted_qr, random))
+fn series(curve: &[CurvePoint], measure: impl Fn(&CurvePoint) -> (f64, f64)) -> Points {
+    let with_count = |point: &CurvePoint| {
+        let (value, error) = measure(point);
+        (point.count as f64, value, error)
+    };
+    curve.iter().map(with_count).collect()
 }
 
 fn with_series(chart: Chart, design: Points, pivoted_qr: Points, random: Points) -> Chart {

@@ -1,258 +1,67 @@
-//! The options that define the M* of a mask, for `mri score` and `mri design`.
+//! The files that define the M* of a mask, for `mri score` and `mri design`.
 
-use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
-use mri_sampling::{Candidates, CoilArray, Criterion, Grid, Weighting, defaults};
-use mstar_core::Estimator;
+use anyhow::Result;
+use mstar_arrays::Axes;
+use mstar_tasks::mri::CriterionInputs;
 
-use super::coil_source::CoilSource;
-use super::options::{ModelName, SolverOptions, WaveletName};
-use super::scorer::{Coils, Scorer, UNWEIGHTED};
-use crate::commands::parse::{MAX_REPEATS, non_negative, up_to};
 use crate::console::warn;
-use crate::files::{ReadOptions, read_image};
-use crate::memory::Need;
-
-/// Useful ratios are near 1. Without noise, M* is 0 for most masks that several coils can unfold.
-const NOISE_RATIO: RangeInclusive<f64> = 1e-3..=1e3;
+use crate::files::{ReadOptions, open_maps, open_scan, read_named_image};
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "The criterion")]
-pub(super) struct CriterionOptions {
-    /// The kind of image [default: real; complex with coils]
-    #[arg(long)]
-    model: Option<ModelName>,
+#[command(next_help_heading = "Coils")]
+pub(super) struct CriterionFiles {
+    /// Take the coils and the object's extent from the central 24×24 of this scan; repeat it for one
+    /// mask that serves several
+    #[arg(long, value_name = "KSPACE", conflicts_with_all = ["maps", "coils"])]
+    calibration: Vec<PathBuf>,
 
-    /// With coils: the noise, against the measurements of the flattest image in the ball [default:
-    /// as suits the coils]
-    #[arg(long, value_name = "RATIO", value_parser = parse_noise_ratio)]
-    noise_ratio: Option<f64>,
+    /// Take them from maps that are zero outside the object, as from `mri calibrate` or `bart
+    /// ecalib`; it may be repeated too
+    #[arg(long, value_name = "FILE", conflicts_with = "coils")]
+    maps: Vec<PathBuf>,
 
-    /// Weigh each wavelet level by 2^(S × level); 0 is the paper's M* [default: 0 to score, and by
-    /// family to design; with coils, one value for both]
-    #[arg(long, value_name = "S", value_parser = non_negative, conflicts_with = "references")]
-    weighting: Option<f64>,
+    /// What each axis of the scan is, from slice, frame, coil, z, y, x and part [default: as in `mri
+    /// reconstruct`]
+    #[arg(long, value_name = "NAMES")]
+    axes: Option<Axes>,
+
+    /// What each axis of the maps is, from slice, frame, set, coil, z, y, x and part
+    #[arg(long, value_name = "NAMES")]
+    map_axes: Option<Axes>,
 
     /// Take the weights from the sub-bands of these images
-    #[arg(long = "reference", value_name = "IMAGE", num_args = 1..)]
-    pub(super) references: Vec<PathBuf>,
-
-    /// The wavelet, at full depth
-    #[arg(long, default_value = "haar")]
-    wavelet: WaveletName,
-
-    /// Random directions behind the M* that is reported [default: 20 to score, 8 to design; fewer
-    /// with coils]
-    #[arg(long, value_name = "N", value_parser = up_to(MAX_REPEATS))]
-    samples: Option<usize>,
+    #[arg(long = "reference", value_name = "IMAGE", num_args = 1.., conflicts_with = "weighting")]
+    #[arg(help_heading = "The criterion")]
+    references: Vec<PathBuf>,
 }
 
-fn parse_noise_ratio(text: &str) -> Result<f64, String> {
-    let ratio = text.parse().ok();
-    ratio
-        .filter(|ratio| NOISE_RATIO.contains(ratio))
-        .ok_or_else(|| {
-            let (least, most) = NOISE_RATIO.into_inner();
-            format!("it must be a number from {least:e} to {most:e}")
-        })
-}
-
-/// What a criterion is wanted for, which decides its defaults.
-#[derive(Clone, Copy)]
-pub(super) enum Purpose<'a> {
-    /// Scoring masks on this grid.
-    Score(Grid),
-    /// Choosing among these candidates.
-    Design(&'a Candidates),
-}
-
-impl Purpose<'_> {
-    fn grid(self) -> Grid {
-        match self {
-            Self::Score(grid) => grid,
-            Self::Design(candidates) => candidates.grid(),
+impl CriterionFiles {
+    /// Of scans and maps, only the headers are read.
+    pub(super) fn open(&self, read: &ReadOptions) -> Result<CriterionInputs> {
+        if self.axes.is_some() && self.calibration.is_empty() {
+            warn("--axes has no effect without --calibration");
         }
-    }
-}
-
-/// The settings that depend on the [`Purpose`] and the coils, before the command line overrides
-/// them.
-struct Defaults {
-    criterion: Criterion,
-    exponent: f64,
-    samples: usize,
-    gap: f64,
-}
-
-impl Defaults {
-    fn for_one_coil(purpose: Purpose, model: ModelName) -> Self {
-        let model = model.model();
-        match purpose {
-            Purpose::Score(_) => Self {
-                criterion: Criterion::new().model(model),
-                exponent: UNWEIGHTED,
-                samples: defaults::SCORE_SAMPLES,
-                gap: defaults::SCORE_GAP,
-            },
-            Purpose::Design(candidates) => Self {
-                criterion: Criterion::recommended(candidates, model),
-                exponent: candidates.suggested_decay(model),
-                samples: defaults::DESIGN_SCORE_SAMPLES,
-                gap: defaults::SCORE_GAP,
-            },
-        }
-    }
-
-    fn for_coils(purpose: Purpose, array: &CoilArray) -> Self {
-        Self {
-            criterion: Criterion::for_coils(array.clone()),
-            exponent: array.suggested_decay(),
-            samples: match purpose {
-                Purpose::Score(_) => defaults::COIL_SCORE_SAMPLES,
-                Purpose::Design(_) => defaults::COIL_DESIGN_SCORE_SAMPLES,
-            },
-            gap: defaults::COIL_SCORE_GAP,
-        }
-    }
-}
-
-impl CriterionOptions {
-    pub(super) fn scorer(
-        &self,
-        purpose: Purpose,
-        source: Option<&CoilSource>,
-        solver: &SolverOptions,
-        read: &ReadOptions,
-        seed: u64,
-    ) -> Result<Scorer> {
-        let grid = purpose.grid();
-        let model = self.model(source, solver)?;
-        let weighting = self.given_weighting(grid, read)?;
-        let array = source.map(|source| source.array(grid, read)).transpose()?;
-        let start = match &array {
-            Some(array) => Defaults::for_coils(purpose, array),
-            None => Defaults::for_one_coil(purpose, model),
-        };
-
-        let mut criterion = start.criterion.wavelet(self.wavelet.wavelet());
-        let exponent = match weighting {
-            None => Some(start.exponent),
-            Some(Weighting::Decay(given)) => Some(given),
-            Some(_) => None,
-        };
-        if let Some(weighting) = weighting {
-            criterion = criterion.weighting(weighting);
-        }
-        let mut coils = None;
-        if let Some(array) = array {
-            let noise_ratio = self.noise_ratio.unwrap_or(array.suggested_noise_ratio());
-            criterion = criterion.noise_ratio(noise_ratio);
-            coils = Some(Coils { array, noise_ratio });
-        } else if self.noise_ratio.is_some() {
-            warn("--noise-ratio has no effect without --calibration, --maps or --coils");
+        if self.map_axes.is_some() && self.maps.is_empty() {
+            warn("--map-axes has no effect without --maps");
         }
 
-        let samples = self.samples.unwrap_or(start.samples);
-        Ok(Scorer {
-            criterion,
-            model,
-            exponent,
-            coils,
-            solver: solver.solver(model, start.gap)?,
-            estimator: Estimator::new().samples(samples).seed(seed),
-            samples,
-        })
-    }
-
-    /// Whether the command line says how to weigh the wavelet levels.
-    pub(super) fn has_weighting(&self) -> bool {
-        self.weighting.is_some() || !self.references.is_empty()
-    }
-
-    fn model(&self, source: Option<&CoilSource>, solver: &SolverOptions) -> Result<ModelName> {
-        let Some(source) = source else {
-            return Ok(self.model.unwrap_or(ModelName::Real));
-        };
-        let option = source.option();
-        ensure!(
-            self.model != Some(ModelName::Real),
-            "{option} implies the complex model, as coils give an image a phase; leave out --model real"
-        );
-        ensure!(
-            !solver.is_scs(),
-            "--solver scs knows neither coils nor noise; leave it out, or leave out {option}"
-        );
-        Ok(ModelName::Complex)
-    }
-
-    /// That of `--weighting` or `--reference`. Unusable weights are refused before any long work.
-    fn given_weighting(&self, grid: Grid, read: &ReadOptions) -> Result<Option<Weighting>> {
-        let weighting = match self.weighting {
-            Some(exponent) => Weighting::Decay(exponent),
-            None if self.references.is_empty() => return Ok(None),
-            None => Weighting::Reference(self.read_references(grid, read)?),
-        };
-        let criterion = Criterion::new().wavelet(self.wavelet.wavelet());
-        criterion.weighting(weighting.clone()).norm(grid)?;
-        Ok(Some(weighting))
-    }
-
-    /// The reference images in grey, resized to `grid`.
-    fn read_references(&self, grid: Grid, read: &ReadOptions) -> Result<Vec<Vec<f64>>> {
-        let mut images = Vec::new();
+        let mut inputs = CriterionInputs::default();
+        inputs.slice = read.slice();
+        for path in &self.calibration {
+            inputs
+                .calibration
+                .push(open_scan(path, self.axes.as_ref(), read)?);
+        }
+        for path in &self.maps {
+            inputs
+                .maps
+                .push(open_maps(path, self.map_axes.as_ref(), None, read)?);
+        }
         for path in &self.references {
-            let image = read_image(path, read)?;
-            // Its luma, and that resized along one axis and along both.
-            let (height, width) = image.size();
-            let need = Need::doubles(&[height.max(grid.height()), width.max(grid.width())]) * 4;
-            need.require(path.display(), "crop or shrink it")?;
-            let grey = image.grey();
-            let resized = grey.resized(grid.height(), grid.width());
-            images.push(resized.values().to_vec());
+            inputs.references.push(read_named_image(path, read)?);
         }
-        Ok(images)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::commands::testing::parse;
-
-    fn grid() -> Grid {
-        Grid::new(8, 8).unwrap()
-    }
-
-    fn scorer(options: &str, purpose: Purpose) -> Scorer {
-        parse::<CriterionOptions>(options)
-            .scorer(purpose, None, &parse(""), &ReadOptions::default(), 0)
-            .unwrap()
-    }
-
-    #[test]
-    fn a_score_is_unweighted_and_a_design_is_weighted_by_family() {
-        let lines = Candidates::lines(grid());
-        let design = Purpose::Design(&lines);
-        assert_eq!(scorer("", Purpose::Score(grid())).name(), "M*");
-        assert_eq!(scorer("", design).name(), "M* with weighting 0.85");
-        assert_eq!(
-            scorer("--model complex", design).name(),
-            "M* with weighting 0.6"
-        );
-        assert_eq!(scorer("--weighting 0", design).name(), "M*");
-    }
-
-    #[test]
-    fn the_weighting_that_is_reported_is_the_one_that_is_used() {
-        let lines = Candidates::lines(grid());
-        for purpose in [Purpose::Score(grid()), Purpose::Design(&lines)] {
-            for options in ["", "--weighting 0.3"] {
-                let scorer = scorer(options, purpose);
-                let reported = Weighting::Decay(scorer.exponent.unwrap());
-                assert_eq!(scorer.criterion, Criterion::new().weighting(reported));
-            }
-        }
+        Ok(inputs)
     }
 }

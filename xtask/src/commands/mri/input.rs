@@ -1,47 +1,16 @@
-//! Sizes, and arrays of one slice.
+//! Reading images and masks that must fit a grid of k-space.
 
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
-use mri_sampling::{Complex64, Grid};
+use anyhow::{Context, Result, anyhow};
+use imaging::{Image, Tone, read_sampling};
+use mstar_arrays::Array;
+use mstar_tasks::memory::Need;
+use mstar_tasks::memory::dictionaries::mask_reading;
+use mstar_tasks::mri::{MaskInput, checked_grid};
 
-use crate::commands::parse::{TIMES, parse_sides, positive};
-use crate::files::{Array, InputFile, ReadOptions};
-use crate::memory::mri::planes;
-
-/// One complex image of this side takes 64 MiB, and a solver holds many.
-const MAX_SIDE: usize = 2048;
-
-/// More than the largest arrays have.
-pub(super) const MAX_COILS: usize = 256;
-
-/// Sums of the squares of entries up to this size cannot overflow.
-pub(super) const MAX_MODULUS: f64 = 1e100;
-
-/// The axis, from 0, on which BART keeps coils.
-const BART_COIL_AXIS: usize = 3;
-
-/// A grid that is not too large to work on.
-pub(super) fn checked_grid(height: usize, width: usize) -> Result<Grid> {
-    ensure!(
-        height.max(width) <= MAX_SIDE,
-        "the size {height}×{width} is above the limit of {MAX_SIDE} a side"
-    );
-    Ok(Grid::new(height, width)?)
-}
-
-/// The value of `--size`. One number is the side of a square.
-pub(super) fn parse_size(text: &str) -> Result<Grid> {
-    match parse_sides(text) {
-        Some((height @ 2.., width @ 2..)) => checked_grid(height, width),
-        _ => bail!("write it as HxW or as the side of a square, with both sides at least 2"),
-    }
-}
-
-/// The value of `--acceleration`, which may be written as 4x.
-pub(super) fn parse_acceleration(text: &str) -> Result<f64, &'static str> {
-    positive(text.trim().trim_matches(TIMES))
-}
+use crate::console::{counted, note};
+use crate::files::{Element, InputFile, ReadOptions};
 
 /// Reads a file that must fit a grid. A picture that does not is refused from its header.
 pub(super) fn read_input(path: &Path) -> Result<InputFile> {
@@ -52,136 +21,41 @@ pub(super) fn read_input(path: &Path) -> Result<InputFile> {
     Ok(file)
 }
 
-/// Whether `value` is NaN, infinite or too large to compute with.
-pub(super) fn is_unusable(value: &Complex64) -> bool {
-    value.is_nan() || value.norm_sqr() > MAX_MODULUS * MAX_MODULUS
+/// Reads a mask, which may be a picture, a plane or a vector of lines.
+pub(super) fn read_mask(path: &Path, read: &ReadOptions) -> Result<MaskInput> {
+    let name = path.to_string_lossy();
+    let file = read_input(path)?;
+    if file.picture_size()?.is_some() {
+        let picture = file.image(read)?;
+        // Floats may be weights, and so count like an array's entries.
+        if picture.white().is_some() {
+            return Ok(MaskInput::new(&name, &samples_in(&picture, path)?)?);
+        }
+    }
+    Ok(MaskInput::new(&name, &file.array(read)?.into())?)
 }
 
-/// One 2-D array of finite values: an image or a mask.
-pub(super) struct Slice {
-    pub(super) grid: Grid,
-    /// Row by row.
-    pub(super) values: Vec<Complex64>,
-}
-
-impl Slice {
-    /// Reads a slice. Axes of length 1 are ignored.
-    pub(super) fn read(path: &Path, read: &ReadOptions) -> Result<Self> {
-        Self::of_array(&read_input(path)?.array(read)?, path)
+/// The samples that the `picture` in the file `path` shows, as 0 and 1.
+fn samples_in(picture: &Image, path: &Path) -> Result<Array> {
+    let name = path.display();
+    let (height, width) = picture.size();
+    let need = mask_reading(picture.size()) + Need::doubles(&[height, width]);
+    need.require(&name, "use a smaller grid")?;
+    let reading = read_sampling(picture).map_err(|error| {
+        anyhow!("{name}: {error}; save the mask alone, with one pixel a point, or as .npy")
+    })?;
+    if reading.thresholded > 0 {
+        let pixels = counted(reading.thresholded, "pixel");
+        note(format_args!(
+            "{name} has {pixels} between its two tones; took {} ones for samples, and ignored the noise",
+            reading.tone
+        ));
+    } else if reading.tone != Tone::White {
+        note(format_args!(
+            "took the {} pixels of {name} for the samples",
+            reading.tone
+        ));
     }
-
-    pub(super) fn of_array(array: &Array, path: &Path) -> Result<Self> {
-        let name = path.display();
-        let shape = array.shown_shape();
-        match array.squeezed()[..] {
-            [height, width] if !has_bart_coils(array.shape()) => {
-                Self::of_size(array, path, height, width)
-            }
-            [_] => bail!(
-                "{name} is a vector ({shape}), which does not tell the size of the image; \
-                 repeat it along the other axis"
-            ),
-            _ => bail!(
-                "{name} is {shape}, but one 2-D image or mask is needed; \
-                 pick a slice, or combine the coils, first"
-            ),
-        }
-    }
-
-    pub(super) fn of_size(array: &Array, path: &Path, height: usize, width: usize) -> Result<Self> {
-        let name = path.display();
-        let grid = checked_grid(height, width).with_context(|| name.to_string())?;
-        // The values, and as much again for what is made of them.
-        planes(grid, 2).require(&name, "use a smaller grid")?;
-        let values = array.complex();
-        if let Some(index) = values.iter().position(is_unusable) {
-            bail!(
-                "{name}: the entry at row {}, column {} is NaN, infinite or above {MAX_MODULUS:e}; \
-                 replace it by a number",
-                index / width + 1,
-                index % width + 1
-            );
-        }
-        Ok(Self { grid, values })
-    }
-}
-
-/// The refusal of a mask or of k-space without a sample.
-pub(super) fn nothing_sampled(path: &Path) -> String {
-    format!(
-        "{} is all zeros, so nothing is sampled; nonzero entries mark the samples",
-        path.display()
-    )
-}
-
-/// Whether this is the shape of readouts from several coils, as BART stores them. One readout a
-/// coil would pass for a slice once the axes of length 1 are dropped.
-fn has_bart_coils(shape: &[usize]) -> bool {
-    shape.len() > BART_COIL_AXIS && shape[BART_COIL_AXIS] > 1 && shape[0] > 1
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::files::Element;
-
-    fn slice(shape: &[usize], values: &[f64]) -> Result<Slice> {
-        let array = Array::new(shape.to_vec(), values.to_vec(), Element::F64);
-        Slice::of_array(&array, Path::new("k.npy"))
-    }
-
-    #[track_caller]
-    fn refusal(shape: &[usize], values: &[f64]) -> String {
-        format!("{:#}", slice(shape, values).err().unwrap())
-    }
-
-    #[test]
-    fn axes_of_length_one_are_ignored() {
-        for shape in [&[2, 3][..], &[1, 2, 3], &[2, 1, 3, 1], &[1, 1, 2, 3]] {
-            let grid = slice(shape, &[1.0; 6]).unwrap().grid;
-            assert_eq!(grid, Grid::new(2, 3).unwrap(), "{shape:?}");
-        }
-    }
-
-    #[test]
-    fn volumes_coils_and_huge_grids_are_refused() {
-        assert!(refusal(&[2, 2, 2], &[1.0; 8]).contains("one 2-D image"));
-        assert!(refusal(&[2, 1, 1, 3], &[1.0; 6]).contains("combine the coils"));
-        assert!(refusal(&[2, 2049], &[1.0; 4098]).contains("limit of 2048"));
-    }
-
-    #[test]
-    fn an_unusable_entry_is_located_from_one() {
-        for unusable in [f64::NAN, f64::INFINITY, -1e101] {
-            let message = refusal(&[2, 3], &[0.0, 0.0, 0.0, 0.0, 0.0, unusable]);
-            assert!(message.contains("row 2, column 3"), "{message}");
-            assert!(message.contains("above 1e100;"), "{message}");
-        }
-    }
-
-    #[test]
-    fn an_acceleration_may_have_a_times_sign() {
-        for text in ["4", "4x", "4.0×", "x4"] {
-            assert_eq!(parse_acceleration(text), Ok(4.0), "{text}");
-        }
-        assert!(parse_acceleration("2x2").is_err());
-    }
-
-    #[test]
-    fn a_size_is_rows_by_columns() {
-        assert_eq!(parse_size("32").unwrap(), Grid::new(32, 32).unwrap());
-        for text in ["2x2048", "2X2048", "2×2048", " 2 x 2048 "] {
-            assert_eq!(parse_size(text).unwrap(), Grid::new(2, 2048).unwrap());
-        }
-    }
-
-    #[test]
-    fn a_size_needs_two_whole_sides_within_the_limits() {
-        for text in ["", "1", "64x", "1x64", "64x0", "-8x8", "8.5x8", "8x8x8"] {
-            let message = parse_size(text).unwrap_err().to_string();
-            assert!(message.contains("HxW"), "{text}: {message}");
-        }
-        let message = parse_size("8x2049").unwrap_err().to_string();
-        assert!(message.contains("limit of 2048"), "{message}");
-    }
+    let values = reading.sampled.into_iter().map(f64::from).collect();
+    Ok(Array::new(vec![height, width], values, Element::Bool)?)
 }

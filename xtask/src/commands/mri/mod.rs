@@ -7,26 +7,11 @@ mod score;
 mod simulate;
 
 // What those commands are made of.
-mod centres;
-mod coil_slices;
-mod coil_source;
 mod criterion;
-mod decoder;
 mod design_picture;
-mod family;
 mod input;
 mod kspace;
-mod maps;
-mod masks;
-mod options;
-mod origin;
 mod output;
-mod plane;
-mod scorer;
-mod selection;
-mod survey;
-mod sweep;
-mod volume;
 
 use anyhow::Result;
 

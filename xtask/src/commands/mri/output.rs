@@ -6,8 +6,8 @@ use anyhow::Result;
 use imaging::files::Format;
 use imaging::{Image, Samples};
 use mri_sampling::{Complex64, Grid, Mask};
+use mstar_tasks::mri::transposed;
 
-use super::plane::transposed;
 use crate::console::note;
 use crate::files::{Array, ArrayOutput, Element, ImageOutput};
 
@@ -186,7 +186,7 @@ fn whole_numbers(levels: &[f64], scale: GreyScale) -> Samples {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::commands::testing::hide_notes;
+    use crate::console::hide_notes;
 
     #[test]
     fn a_negative_value_is_black_only_in_a_real_image() {

@@ -1,118 +1,64 @@
 //! `mstar recover`: sparse signals from their measurements.
 
-mod args;
 mod output;
-mod report;
 
-use std::time::Instant;
+use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail};
-use lp_cheb::noisy::{Field, Fit, PreparedPursuit, Recovered};
-use rayon::prelude::*;
+use anyhow::Result;
+use mstar_tasks::Error;
+use mstar_tasks::recover::{self, Inputs, Settings};
+use serde_json::json;
 
-pub(crate) use self::args::Args;
 use self::output::SignalOutput;
-use self::report::Summary;
-use super::matrices::SignalLength;
-use crate::console::{Bar, Report, counted};
-use crate::files::{check_shape, read_dense, read_sensing_matrix};
+use super::basis::BasisFiles;
+use crate::console::{self, Console, Report, wrote};
+use crate::files::{DenseFile, ReadOptions, read_sensing_matrix};
 
-pub(crate) fn run(args: Args) -> Result<Report> {
-    args.check()?;
-    let output = SignalOutput::new(&args.output, &args.basis)?;
+/// Recover sparse signals from exact or noisy measurements
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  mstar recover A.npy measurements.npy -o signals.npy\n  \
+    mstar recover A.npy b.npy --noise 0.01 --basis dct --shape 32x32 -o picture.png"
+)]
+pub(crate) struct Args {
+    /// The sensing matrix, one measurement a row: real or complex, dense or sparse
+    matrix: PathBuf,
 
-    let matrix = read_sensing_matrix(&args.matrix, &args.read)?;
-    let (rows, _) = matrix.shape();
-    let length = SignalLength {
-        rows,
-        matrix_path: &args.matrix,
-    };
-    let measurements = read_dense(&args.measurements, &args.read)?;
-    let measurements = length.columns(measurements, &args.measurements)?;
-    let (_, count) = measurements.shape();
-    output.check_count(count)?;
-    let model = args.basis.read(&args.read)?;
-    args.read.check_used()?;
+    /// The measurements, one signal a column
+    measurements: PathBuf,
 
-    let (size, forming) = model.size(&matrix, measurements.is_complex());
-    let (_, samples) = matrix.shape();
-    check_shape(&[samples, count])?;
-    let work = format_args!(
-        "{}: recovering {}",
-        args.matrix.display(),
-        counted(count, "signal")
-    );
-    let need = forming + size.recovery(count, samples);
-    need.require(work, "recover fewer at a time, or lower --threads")?;
+    /// The signals, one a column: .npy or .csv. With --shape, one signal may go to a picture
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
 
-    let start = Instant::now();
-    let system = model.system(matrix, &args.matrix)?;
-    let mut sensing = system.sensing()?;
-    check_shape(&[sensing.shape().1, count])?;
-    if measurements.is_complex() {
-        sensing = sensing.to_complex();
-    }
-    let field = sensing.field();
-    let fit = args.fit(rows, field);
-    if args.nonnegative {
-        sensing = sensing.on_real_signals();
-    }
-    let columns: Vec<Vec<f64>> = (0..count)
-        .map(|col| measurements.split_column(col, field == Field::Complex))
-        .collect();
+    #[command(flatten)]
+    basis: BasisFiles,
 
-    let pursuit = args.pursuit(&sensing, system.weights(), count)?;
-    let solutions = solve_columns(&pursuit, &columns, fit, args.debiases())
-        .with_context(|| args.matrix.display().to_string())?;
-    let summary = Summary {
-        args: &args,
-        fit,
-        field: sensing.field(),
-        solutions: &solutions,
-        conditioning: pursuit.conditioning(),
-        seconds: start.elapsed().as_secs_f64(),
-    };
-    if let Some(refusal) = summary.refusal() {
-        // A script gets its JSON object in spite of the failure.
-        summary.infeasible_report().print()?;
-        bail!(refusal);
-    }
-    summary.warn_of_doubts();
+    #[command(flatten)]
+    settings: Settings,
 
-    let mut signals = Vec::with_capacity(count);
-    for solution in &solutions {
-        signals.push(system.signal(&solution.x, sensing.field())?);
-    }
-    output.write(&signals, system.signal_len())?;
-
-    let mut report = summary.report();
-    for (key, value) in model.json() {
-        report.json[key] = value;
-    }
-    Ok(report)
+    #[command(flatten)]
+    read: ReadOptions,
 }
 
-/// Batches are fixed by index, so threads cannot change which signals share one.
-fn solve_columns(
-    pursuit: &PreparedPursuit<'_>,
-    columns: &[Vec<f64>],
-    fit: Fit,
-    debias: bool,
-) -> Result<Vec<Recovered>> {
-    let bar = Bar::new("recovering");
-    bar.set(0, columns.len());
-    let solve_batch = |batch: &[Vec<f64>]| -> Result<Vec<Recovered>> {
-        let batch: Vec<&[f64]> = batch.iter().map(Vec::as_slice).collect();
-        let mut solutions = pursuit.solve_batch_until(&batch, fit, &|| false)?;
-        if debias {
-            for (solution, b) in solutions.iter_mut().zip(&batch) {
-                *solution = pursuit.debias(b, solution)?;
-            }
-        }
-        bar.advance(batch.len());
-        Ok(solutions)
-    };
-    let batches = columns.par_chunks(pursuit.batch()).with_max_len(1);
-    let solved: Vec<Vec<Recovered>> = batches.map(solve_batch).collect::<Result<_>>()?;
-    Ok(solved.into_iter().flatten().collect())
+pub(crate) fn run(args: Args) -> Result<Report> {
+    let output = SignalOutput::new(&args.output, args.settings.shape())?;
+
+    let matrix = read_sensing_matrix(&args.matrix, &args.read)?;
+    let measurements = DenseFile::read(&args.measurements, &args.read)?;
+    let mut weights = None;
+    let mut inputs = Inputs::new(matrix, measurements.input());
+    inputs.basis = args.basis.read(&mut weights, &args.read)?;
+    inputs.is_drawn = matches!(output, SignalOutput::Picture(..));
+    args.read.check_used()?;
+
+    let outcome = recover::run(inputs, &args.settings, &Console);
+    if let Err(Error::Infeasible { residual, .. }) = &outcome {
+        // A script gets its JSON object in spite of the failure.
+        let json = json!({ "status": "infeasible", "residual": residual });
+        console::print(&Report::new(json, Vec::new()))?;
+    }
+    let outcome = outcome?;
+    output.write(&outcome.signals)?;
+    Ok(wrote(&args.output, outcome.report))
 }

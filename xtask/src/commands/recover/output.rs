@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use anyhow::{Result, bail, ensure};
-use faer::{Mat, c64};
+use anyhow::{Result, bail};
+
 use imaging::files::Format;
 use imaging::{Image, Samples};
+use mstar_tasks::DenseMatrix;
 
-use crate::commands::basis::BasisOptions;
 use crate::console::note;
 use crate::files::{Array, ArrayOutput, ImageOutput};
 
@@ -26,15 +26,14 @@ pub(super) enum SignalOutput {
 }
 
 impl SignalOutput {
-    pub(super) fn new(path: &Path, basis: &BasisOptions) -> Result<Self> {
+    pub(super) fn new(path: &Path, shape: Option<(usize, usize)>) -> Result<Self> {
         let extension = path.extension().and_then(|text| text.to_str());
         let is_picture =
             extension.is_some_and(|text| Format::from_extension(&text.to_lowercase()).is_some());
         if !is_picture {
-            basis.warn_of_unused_shape();
             return Ok(Self::Columns(ArrayOutput::matrix(path)?));
         }
-        let Some(shape) = basis.shape() else {
+        let Some(shape) = shape else {
             bail!(
                 "{}: a picture needs --shape HxW; other signals go to .npy or .csv",
                 path.display()
@@ -43,33 +42,18 @@ impl SignalOutput {
         Ok(Self::Picture(ImageOutput::new(path, &[])?, shape))
     }
 
-    pub(super) fn check_count(&self, signals: usize) -> Result<()> {
-        ensure!(
-            signals == 1 || matches!(self, Self::Columns(_)),
-            "a picture holds one signal, but there are {signals}; write them to .npy or .csv"
-        );
-        Ok(())
-    }
-
-    /// Writes `signals` of `len` samples each. A complex one has its imaginary parts after those.
-    pub(super) fn write(&self, signals: &[Vec<f64>], len: usize) -> Result<()> {
-        let is_complex = signals[0].len() > len;
-        let complex = |row: usize, col: usize| c64::new(signals[col][row], signals[col][len + row]);
-        match self {
-            Self::Columns(output) if is_complex => {
-                let matrix = Mat::from_fn(len, signals.len(), complex);
-                output.write(&Array::of_complex_matrix(matrix.as_ref()))
+    /// Writes the `signals`, of which a picture takes the only one.
+    pub(super) fn write(&self, signals: &DenseMatrix) -> Result<()> {
+        match (self, signals) {
+            (Self::Columns(output), _) => output.write(&Array::of_dense(signals)),
+            (Self::Picture(output, shape), DenseMatrix::Real(signal)) => {
+                output.write(&picture(signal.col_as_slice(0), *shape)?)
             }
-            Self::Columns(output) => {
-                let matrix = Mat::from_fn(len, signals.len(), |row, col| signals[col][row]);
-                output.write(&Array::of_matrix(matrix.as_ref()))
-            }
-            Self::Picture(output, shape) if is_complex => {
+            (Self::Picture(output, shape), DenseMatrix::Complex(signal)) => {
                 note("the picture shows the modulus of the complex signal");
-                let moduli: Vec<f64> = (0..len).map(|row| complex(row, 0).norm()).collect();
+                let moduli: Vec<f64> = signal.col(0).iter().map(|value| value.norm()).collect();
                 output.write(&picture(&moduli, *shape)?)
             }
-            Self::Picture(output, shape) => output.write(&picture(&signals[0], *shape)?),
         }
     }
 }

@@ -4,6 +4,8 @@ use anyhow::Result;
 use faer::Mat;
 use mstar_charts::{Chart, Mark};
 use mstar_core::{Estimator, Recovery, RecoveryCurve, ensembles};
+use mstar_tasks::memory::Need;
+use mstar_tasks::memory::matrices::MatrixSize;
 use serde::Deserialize;
 use serde_json::json;
 
@@ -13,8 +15,6 @@ use crate::experiments::experiment::{Experiment, Outcome, Row};
 use crate::experiments::jobs::Store;
 use crate::experiments::settings::{Setting, Setup, limits};
 use crate::experiments::table::Table;
-use crate::memory::Need;
-use crate::memory::matrices::MatrixSize;
 
 const MAX_COLS: usize = 4000;
 /// Each curve runs at least to this percentage of the rows, so that a poor matrix's curve does not

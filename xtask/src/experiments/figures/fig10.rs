@@ -3,6 +3,7 @@
 use anyhow::Result;
 use mri_sampling::{Candidates, Model};
 use mstar_charts::Panel;
+use mstar_tasks::memory::Need;
 use serde::Deserialize;
 use serde_json::json;
 
@@ -12,7 +13,6 @@ use crate::experiments::experiment::{Experiment, Outcome, Row};
 use crate::experiments::jobs::{SpiralChoice, Store};
 use crate::experiments::settings::Setup;
 use crate::experiments::table::Table;
-use crate::memory::Need;
 use crate::pictures::mask_picture;
 
 const COLUMNS: &[&str] = &[

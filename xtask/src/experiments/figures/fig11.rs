@@ -13,6 +13,7 @@ use mri_sampling::{
 use mstar_charts::{Chart, Mark, Panel, Ramp};
 use mstar_core::statistics::{mean, rank_correlation};
 use mstar_core::{Estimator, Solver, random};
+use mstar_tasks::memory::Need;
 use rayon::prelude::*;
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -25,7 +26,6 @@ use crate::experiments::jobs::{SpiralChoice, Store};
 use crate::experiments::picture::{Kind, Picture, WHITE};
 use crate::experiments::settings::{Setting, Setup, limits};
 use crate::experiments::table::Table;
-use crate::memory::Need;
 
 const TOLERANCE: RangeInclusive<f64> = 1e-8..=0.1;
 const MSTAR_SAMPLES: RangeInclusive<usize> = 2..=10_000;

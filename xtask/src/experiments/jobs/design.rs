@@ -5,12 +5,12 @@ use lp_cheb::matrix_free::Projection;
 use mri_sampling::{
     Budget, Candidates, CoilArray, Criterion, Designer, Grid, Model, Spiral, Strategy, Trajectory,
 };
+use mstar_tasks::memory::Need;
+use mstar_tasks::memory::mri::Solve;
 use serde_json::{Value, json};
 
 use super::store::Store;
 use crate::console::Bar;
-use crate::memory::Need;
-use crate::memory::mri::Solve;
 
 /// The paper's exhaustive greedy choice from its bank of spirals.
 pub(crate) struct SpiralChoice {

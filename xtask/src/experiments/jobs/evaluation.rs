@@ -3,6 +3,7 @@
 use anyhow::{Context, Result};
 use imaging::{Plane, psnr, ssim};
 use mstar_core::statistics::mean;
+use mstar_tasks::memory::Need;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -11,7 +12,6 @@ use super::dictionary::Dictionary;
 use super::store::Store;
 use super::training::{REFERENCE_ATOMS, Training};
 use crate::experiments::picture::{Picture, WHITE};
-use crate::memory::Need;
 
 /// An exact fill, as of a flat image, counts as this many dB, so that means stay finite.
 const MAX_PSNR: f64 = 200.0;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::Result;
+use mstar_tasks::memory::Need;
 use rayon::prelude::*;
 use serde::Serialize;
 
@@ -12,7 +13,6 @@ use super::shard::Shard;
 use super::store::{Store, job_name};
 use super::training::Training;
 use crate::console::{Bar, counted, note};
-use crate::memory::Need;
 
 /// A set of jobs. A job that is added twice is run once.
 #[derive(Default)]

@@ -4,14 +4,14 @@ use anyhow::Result;
 use dictlearn::{Alternation, Learner, Method, NoisyDescent, Penalty, Signals, Start, StiefelSgd};
 use imaging::Image;
 use mstar_core::{Estimator, random};
+use mstar_tasks::memory::Need;
+use mstar_tasks::memory::dictionaries::Coding;
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::dictionary::{Dictionary, omp_rule};
 use super::store::Store;
 use crate::experiments::picture::Picture;
-use crate::memory::Need;
-use crate::memory::dictionaries::Coding;
 
 /// The dictionary size at which the rough costs of jobs are stated. They are for one recent x86
 /// core, and serve only the time that a run announces.

@@ -4,6 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 
 use anyhow::{Context, Result, ensure};
+use mstar_tasks::memory::Need;
 use serde::de::DeserializeOwned;
 use toml::Table;
 
@@ -11,7 +12,6 @@ use super::limits::{IMAGE_SIDE, MIN_IMAGE_SIDE};
 use super::setting::{self, Setting};
 use crate::experiments::library::Library;
 use crate::experiments::picture::{Kind, Picture};
-use crate::memory::Need;
 
 /// The planes that a thread holds of a picture that it fills, measures and draws.
 const PLANES_PER_PICTURE: usize = 12;

@@ -68,7 +68,7 @@ pub(super) fn read_folder(folder: &Path, side: usize) -> Result<Vec<Subject>> {
 }
 
 fn read_scan(path: &Path, name: &str, side: usize) -> Result<Subject> {
-    let (file, _) = open_scan(path, None, &ReadOptions::default())?;
+    let file = open_scan(path, None, &ReadOptions::default())?.into_file();
     let layout = file.layout();
     ensure!(layout.sets == 1, "it has several sets, as coil maps do");
     ensure!(layout.readout.is_none(), "it is a 3-D scan");

@@ -12,6 +12,8 @@ use std::ops::RangeInclusive;
 
 use anyhow::Result;
 use mri_sampling::Grid;
+use mstar_tasks::memory::Need;
+use mstar_tasks::memory::mri::{MOST_DEFAULT_DIRECTIONS, Solve, calibration, decoding};
 use serde::Deserialize;
 use serde_json::json;
 
@@ -24,8 +26,6 @@ use crate::experiments::jobs::{Family, Store};
 use crate::experiments::picture::{Kind, WHITE};
 use crate::experiments::settings::{Setting, Setup, limits};
 use crate::experiments::table::Table;
-use crate::memory::Need;
-use crate::memory::mri::{MOST_DEFAULT_DIRECTIONS, Solve, calibration, decoding};
 
 const DENSITY_POWER: RangeInclusive<f64> = 0.0..=16.0;
 /// Under the real model, half of k-space already determines the image.
