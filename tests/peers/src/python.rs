@@ -16,6 +16,7 @@ use crate::console::{Console, run_silently};
 use crate::failure::Fault;
 
 const SCRIPTS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/python");
+const PACKAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../xtask/python");
 const REQUIREMENTS: &str = include_str!("../python/requirements.txt");
 /// A copy of the requirements, which is left in an environment once they are installed.
 const INSTALLED_RECORD: &str = "mstar-requirements.txt";
@@ -97,6 +98,22 @@ impl Python {
         run_silently(&mut command)?;
         let answer = fs::read(self.scratch.path().join("answer.json"))?;
         Ok(serde_json::from_slice(&answer)?)
+    }
+
+    /// Builds this checkout's Python package, and installs it beside the peers.
+    pub(crate) fn install_package(&self) -> Result<()> {
+        let mut pip = Command::new(self.interpreter()?);
+        self.console
+            .note(format_args!("building the Python package"));
+        pip.args([
+            "-m",
+            "pip",
+            "install",
+            "--quiet",
+            "--force-reinstall",
+            "--no-deps",
+        ]);
+        run_silently(pip.arg(PACKAGE))
     }
 
     fn array_path(&self, name: &str) -> PathBuf {

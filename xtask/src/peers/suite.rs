@@ -17,6 +17,8 @@ pub(crate) enum Suite {
     Machine,
     /// Two threads against one
     Threads,
+    /// The Python package's code and recover against SPAMS
+    Package,
     /// Large dense matrices against HiGHS
     Large,
     /// Time and memory of whole commands with ten times the data

@@ -27,6 +27,12 @@ pub(crate) fn run(suite: Suite, args: &Args, python: &Python) -> Result<Vec<Row>
         Suite::Operators => operators::run(python),
         Suite::Machine => machine::run(),
         Suite::Threads => threads::run(&args.program),
+        Suite::Package => {
+            python.install_package()?;
+            let mut rows = omp::from_python(python)?;
+            rows.extend(recovery::from_python(python)?);
+            Ok(rows)
+        }
         Suite::Large => lp::large(python),
         Suite::Scale => commands::scale(python),
         Suite::Scs => operators::against_scs_library(python),

@@ -82,6 +82,29 @@ pub(super) fn run(python: &Python) -> Result<Vec<Row>> {
     Ok(rows)
 }
 
+/// The same plain race with our side in Python too, from arrays to a dense array of codes.
+pub(super) fn from_python(python: &Python) -> Result<Vec<Row>> {
+    let patches = training_patches()?;
+    let atoms = dictionary(&Signals::new(patches.as_ref())?, 256)?;
+    python.put_matrix("dictionary", atoms.as_ref())?;
+    python.put_matrix("signals", patches.as_ref())?;
+    let mut rows = Vec::new();
+    for sparsity in SPARSITIES {
+        let arguments = json!({ "sparsity": sparsity, "runs": RUNS });
+        let (ours, theirs, ratio): (f64, f64, f64) = python.call("package", "code", arguments)?;
+        let race = Race {
+            work: &format!("`code` from Python, 64×256, k = {sparsity}"),
+            peer: SPAMS.name,
+            our_seconds: ours,
+            their_seconds: theirs,
+            target: SPAMS.target,
+            check: format!("their squared residual is {ratio:.4} of ours"),
+        };
+        rows.push(race.row());
+    }
+    Ok(rows)
+}
+
 fn three_quarters_known(rows: usize, cols: usize) -> Mat<f64> {
     let draws = random::direction(SEED, 0, rows * cols);
     Mat::from_fn(rows, cols, |i, j| {

@@ -91,6 +91,19 @@ pub(super) fn run(python: &Python) -> Result<Vec<Row>> {
     Ok(rows)
 }
 
+/// The batches, with our side in Python too.
+pub(super) fn from_python(python: &Python) -> Result<Vec<Row>> {
+    let exact = EXACT_SIZES.map(|size| (Form::Exact, size));
+    let noisy = [Form::Penalty, Form::Residual].map(|form| NOISY_SIZES.map(|size| (form, size)));
+    let mut rows = Vec::new();
+    for (form, size @ (.., signals)) in exact.into_iter().chain(noisy.into_iter().flatten()) {
+        if signals == BATCH {
+            rows.push(Case::new(form, size).race_from_python(python)?);
+        }
+    }
+    Ok(rows)
+}
+
 impl Case {
     fn new(form: Form, (rows, cols, nonzeros, signals): Size) -> Self {
         let mut matrix = gaussian(rows, cols);
@@ -170,19 +183,7 @@ impl Case {
 
     fn race_peers(&self, python: &Python) -> Result<Row> {
         let ours = best_of(self.runs(), || self.solve())?;
-        let solutions = ours.result.iter();
-        python.put_matrix("matrix", self.matrix.as_ref())?;
-        put_columns(python, "measurements", self.measurements.iter())?;
-        put_columns(python, "signals", solutions.clone().map(|one| &one.x))?;
-
-        let (form, level) = match self.fit() {
-            Fit::Penalty(penalty) => ("penalty", penalty),
-            Fit::Residual(bound) => ("residual", bound),
-            _ => {
-                put_columns(python, "duals", solutions.map(|one| &one.y))?;
-                ("exact", 0.0)
-            }
-        };
+        let (form, level) = self.put(python, &ours.result)?;
         let arguments = json!({ "form": form, "level": level });
         let our_gap: f64 = python.call("recovery", "gap_of_signals", arguments)?;
         let arguments = json!({ "form": form, "level": level, "gap": GAP, "runs": self.runs() });
@@ -190,6 +191,29 @@ impl Case {
 
         let our_seconds = ours.seconds / self.measurements.len() as f64;
         row(&self.work(), our_seconds, our_gap, answers)
+    }
+
+    fn race_from_python(&self, python: &Python) -> Result<Row> {
+        let (form, level) = self.put(python, &self.solve()?)?;
+        let arguments = json!({ "form": form, "level": level, "gap": GAP, "runs": self.runs() });
+        let (ours, theirs): (Answer, Answer) = python.call("package", "recover", arguments)?;
+        let work = format!("From Python: {}", self.work());
+        row(&work, ours.seconds, ours.gap, vec![theirs])
+    }
+
+    /// Stores the problem and its `solutions` for the scripts, and gives its form and level.
+    fn put(&self, python: &Python, solutions: &[Recovered]) -> Result<(&'static str, f64)> {
+        python.put_matrix("matrix", self.matrix.as_ref())?;
+        put_columns(python, "measurements", self.measurements.iter())?;
+        put_columns(python, "signals", solutions.iter().map(|one| &one.x))?;
+        Ok(match self.fit() {
+            Fit::Penalty(penalty) => ("penalty", penalty),
+            Fit::Residual(bound) => ("residual", bound),
+            _ => {
+                put_columns(python, "duals", solutions.iter().map(|one| &one.y))?;
+                ("exact", 0.0)
+            }
+        })
     }
 
     /// The two take turns, since their times are nearly equal.
