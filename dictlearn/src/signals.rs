@@ -223,6 +223,14 @@ pub(crate) fn random_corners(grid: PatchGrid, count: usize, seed: u64) -> Vec<us
 }
 
 #[inline]
+/// Whether [`Signals`] would take all of `values`.
+pub(crate) fn are_acceptable(values: &[f64]) -> bool {
+    // Without an early exit, the loop runs in vector registers.
+    values
+        .iter()
+        .fold(true, |all, value| all & (value.abs() < VALUE_LIMIT))
+}
+
 fn check_value(value: f64, row: usize, col: usize) -> Result<(), Error> {
     if value.abs() < VALUE_LIMIT {
         Ok(())

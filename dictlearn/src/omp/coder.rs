@@ -1,6 +1,8 @@
 //! Coding many signals with one dictionary, in parallel batches.
 
-use faer::MatRef;
+use std::ops::Range;
+
+use faer::{MatMut, MatRef};
 use lp_cheb::Cancel;
 use mstar_simd::{Aligned, dispatch, dot};
 use rayon::prelude::*;
@@ -12,7 +14,7 @@ use super::pursuit::{Pursuit, Stop};
 use super::rule::Rule;
 use crate::cancel::{NEVER, stop_if};
 use crate::error::{Error, require_finite};
-use crate::signals::Signals;
+use crate::signals::{Signals, are_acceptable};
 
 /// A dictionary prepared for coding. Atoms may have any length, and may repeat or be zero.
 #[derive(Clone, Debug)]
@@ -78,6 +80,51 @@ impl Omp {
             .swap_remove(0))
     }
 
+    /// As [`code_until`](Self::code_until) for complete signals, one a column of `values`. They are
+    /// read where they lie, which saves the copy that [`Signals`] holds.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Signals::new`] and of [`code_until`](Self::code_until).
+    pub fn code_columns_until(
+        &self,
+        values: MatRef<'_, f64>,
+        sparsity: usize,
+        cancel: Cancel<'_>,
+    ) -> Result<Codes, Error> {
+        let (dimension, count) = values.shape();
+        require_coding_settings(
+            (self.atoms.dimension, dimension),
+            &[sparsity],
+            self.residual_norm,
+        )?;
+        let sparsity = self.atoms.cap_sparsity(sparsity);
+        let mut codes = Codes::empty(self.atoms.count, sparsity, count);
+        let writers: Vec<BatchWriter> = codes.batch_writers().collect();
+        writers.into_par_iter().enumerate().try_for_each_init(
+            || {
+                (
+                    BatchCoder::new(self, sparsity),
+                    vec![0.0; BATCH * dimension],
+                )
+            },
+            |(coder, buffer), (batch, writer)| -> Result<(), Error> {
+                stop_if(cancel)?;
+                let columns = values.get(.., batch_range(batch, count));
+                let packed = &mut buffer[..dimension * columns.ncols()];
+                MatMut::from_column_major_slice_mut(packed, dimension, columns.ncols())
+                    .copy_from(columns);
+                if !are_acceptable(packed) {
+                    // That names the first bad value of all, whichever thread meets one.
+                    Signals::new(values)?;
+                }
+                coder.code(packed, &|_| &[], &mut [writer]);
+                Ok(())
+            },
+        )?;
+        Ok(codes)
+    }
+
     /// The codes at each of `sparsities`, from one pass to the largest.
     ///
     /// # Errors
@@ -112,12 +159,19 @@ impl Omp {
             || BatchCoder::new(self, max_atoms),
             |coder, (batch, mut writers)| -> Result<(), Error> {
                 stop_if(cancel)?;
-                coder.code(signals, batch, &mut writers);
+                let range = batch_range(batch, signals.count());
+                let missing = |position| signals.missing(range.start + position);
+                coder.code(signals.packed(range.clone()), &missing, &mut writers);
                 Ok(())
             },
         )?;
         Ok(path)
     }
+}
+
+/// Which of `count` signals are in batch number `batch`.
+fn batch_range(batch: usize, count: usize) -> Range<usize> {
+    batch * BATCH..count.min((batch + 1) * BATCH)
 }
 
 /// For each batch of `count` signals, one writer per sparsity.
@@ -157,16 +211,20 @@ impl<'a> BatchCoder<'a> {
         }
     }
 
-    fn code(&mut self, signals: &Signals, batch: usize, writers: &mut [BatchWriter<'_>]) {
-        let range = batch * BATCH..signals.count().min((batch + 1) * BATCH);
-        self.atoms
-            .correlate(signals.packed(range.clone()), &mut self.correlations);
+    /// Codes the `packed` signals, of which `missing` gives the gaps by their position.
+    fn code<'s>(
+        &mut self,
+        packed: &[f64],
+        missing: &dyn Fn(usize) -> &'s [u32],
+        writers: &mut [BatchWriter<'_>],
+    ) {
+        self.atoms.correlate(packed, &mut self.correlations);
+        let signals = packed.chunks_exact(self.atoms.dimension);
         let rows = self.correlations.chunks_exact_mut(self.atoms.stride);
         dispatch!(|simd| {
-            for (position, (index, correlations)) in range.zip(rows).enumerate() {
-                let signal = signals.signal(index);
+            for (position, (signal, correlations)) in signals.zip(rows).enumerate() {
                 let energy = dot(simd, signal, signal);
-                let missing = signals.missing(index);
+                let missing = missing(position);
                 self.pursuit
                     .run(simd, correlations, energy, missing, self.stop);
                 for writer in writers.iter_mut() {

@@ -160,3 +160,30 @@ fn appended_signals_are_scaled_and_keep_their_gaps() {
         .unwrap();
     assert_eq!(signals, Signals::with_gaps(values.as_ref()).unwrap());
 }
+
+#[test]
+fn columns_in_either_order_are_coded_as_their_copy_is() {
+    let dictionary = dictlearn::mstar_core::ensembles::gaussian(12, 30, 0);
+    let omp = Omp::new(dictionary.as_ref()).unwrap();
+    // Two whole batches and a part of one.
+    let mut rows = dictlearn::mstar_core::ensembles::gaussian(200, 12, 1);
+    let columns = rows.transpose().to_owned();
+    let expected = omp
+        .code(&Signals::new(columns.as_ref()).unwrap(), 4)
+        .unwrap();
+    for values in [columns.as_ref(), rows.transpose()] {
+        assert_eq!(
+            omp.code_columns_until(values, 4, &|| false).unwrap(),
+            expected
+        );
+    }
+
+    for bad in [f64::NAN, f64::INFINITY, 1e100] {
+        rows[(150, 3)] = bad;
+        let error = omp
+            .code_columns_until(rows.transpose(), 4, &|| false)
+            .unwrap_err();
+        let expected = Signals::new(rows.transpose()).unwrap_err();
+        assert_eq!(error.to_string(), expected.to_string());
+    }
+}

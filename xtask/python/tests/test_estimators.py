@@ -64,3 +64,9 @@ def test_learning_continues_from_dict_init(rng):
 def test_a_bad_parameter_is_refused_by_its_own_name(name):
     with pytest.raises(ValueError, match=f"{name}`? is -1"):
         mstar.DictionaryLearning(**{name: -1}).fit_transform(np.eye(3))
+
+
+def test_no_message_advises_to_transpose_the_samples():
+    mstar.DictionaryLearning(max_iter=1).fit(np.eye(2, 5))
+    with pytest.raises(ValueError, match="above the limit of 8192$"):
+        mstar.DictionaryLearning().fit(np.ones((2, 5000)))

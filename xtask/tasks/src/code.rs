@@ -122,11 +122,8 @@ pub fn run(inputs: Inputs, settings: &Settings, host: &dyn Host) -> Result<Outco
         rows,
         matrix_name: dictionary.name,
     };
-    // Anything may stand under a mask.
-    if inputs.mask.is_none() {
-        inputs.signals.finite()?;
-    }
     let values = length.columns(inputs.signals)?;
+    require!(values.shape().1 > 0, "{} has no signal", values.name);
     let mask = match inputs.mask {
         Some(mask) => Some(checked_mask(mask, &length, values)?),
         None => None,
@@ -135,23 +132,25 @@ pub fn run(inputs: Inputs, settings: &Settings, host: &dyn Host) -> Result<Outco
     let known = mask.map(|mask| known_entries(mask, values.shape()));
     let known = known.as_ref().map(Mat::as_ref);
 
-    match (dictionary.entries, values.entries) {
+    let outcome = match (dictionary.entries, values.entries) {
         (Entries::Real(dictionary), Entries::Real(real)) => {
-            let signals = match known {
-                Some(known) => Signals::masked(real, known),
-                None => Signals::new(real),
-            };
-            code_real(settings, dictionary, &signals.about(values.name)?, host)
+            code_real(settings, dictionary, (values.name, real), known, host)
         }
         _ => {
             let signals = match known {
                 Some(known) => ComplexSignals::masked(values.to_complex().as_ref(), known),
                 None => ComplexSignals::new(values.to_complex().as_ref()),
             };
-            let signals = signals.about(values.name)?;
-            code_complex(settings, dictionary.to_complex().as_ref(), &signals, host)
+            signals.about(values.name).and_then(|signals| {
+                code_complex(settings, dictionary.to_complex().as_ref(), &signals, host)
+            })
         }
+    };
+    // Coding checks the values as it reads them, so a pass of their own is only needed to word a refusal.
+    if outcome.is_err() && known.is_none() {
+        inputs.signals.finite()?;
     }
+    outcome
 }
 
 /// The mask, with a column for each of the `signals` or one for all.
@@ -210,16 +209,27 @@ fn check_memory(settings: &Settings, inputs: &Inputs, values: Dense) -> Result<(
 fn code_real(
     settings: &Settings,
     dictionary: MatRef<'_, f64>,
-    signals: &Signals,
+    (name, values): (&str, MatRef<'_, f64>),
+    known: Option<MatRef<'_, bool>>,
     host: &dyn Host,
 ) -> Result<Outcome> {
+    let masked = known
+        .map(|known| Signals::masked(values, known))
+        .transpose()
+        .about(name)?;
     let start = Instant::now();
     let mut omp = Omp::new(dictionary)?.rule(settings.rule.rule());
     if let Some(residual) = settings.residual {
         omp = omp.residual_norm(residual);
     }
-    let sparsity = settings.sparsity(signals.dimension());
-    let codes = omp.code_until(signals, sparsity, &|| host.is_cancelled())?;
+    let sparsity = settings.sparsity(values.nrows());
+    let cancel = || host.is_cancelled();
+    let codes = match &masked {
+        Some(signals) => omp.code_until(signals, sparsity, &cancel)?,
+        None => omp
+            .code_columns_until(values, sparsity, &cancel)
+            .about(name)?,
+    };
     let seconds = start.elapsed().as_secs_f64();
 
     let report = report(&Summary {
@@ -300,13 +310,19 @@ mod tests {
     fn the_report_averages_over_the_signals() {
         // The first signal takes both atoms and leaves 3, and the second takes one and leaves 4.
         let dictionary = mat![[1.0, 0.0], [0.0, 1.0], [0.0, 0.0]];
-        let signals = Signals::new(mat![[1.0, 5.0], [2.0, 0.0], [3.0, 4.0]].as_ref()).unwrap();
+        let signals = mat![[1.0, 5.0], [2.0, 0.0], [3.0, 4.0]];
         let settings = parse("--sparsity 2");
 
-        let json = code_real(&settings, dictionary.as_ref(), &signals, &Quiet)
-            .unwrap()
-            .report
-            .json;
+        let json = code_real(
+            &settings,
+            dictionary.as_ref(),
+            ("y", signals.as_ref()),
+            None,
+            &Quiet,
+        )
+        .unwrap()
+        .report
+        .json;
         assert_eq!(json["signals"], 2);
         assert_eq!(json["mean_atoms"], 1.5);
         assert_close(json["residual"].as_f64().unwrap(), 12.5_f64.sqrt(), 1e-5);

@@ -54,14 +54,14 @@ class Call:
         self,
         options: Mapping[str, object],
         *,
-        seed: int = 0,
+        seed: int | None = None,
         threads: int | None = None,
         progress: Progress = False,
         renamed: Mapping[str, str] | None = None,
     ) -> None:
         self.renamed = renamed or {}
         self.words = _options.words(options, self.renamed)
-        self.seed = _options.within(self.renamed.get("seed", "seed"), seed, 0, _MAX_SEED)
+        self.seed = 0 if seed is None else _options.within(self.renamed.get("seed", "seed"), seed, 0, _MAX_SEED)
         self.threads = None if threads is None else _options.within("threads", threads, 1, _MAX_THREADS)
         self.progress: Callable[[str, int, int], object] | None = None
         if callable(progress):
@@ -82,18 +82,21 @@ class Call:
         elif kind in (ValueError, MemoryError) and traceback is not None and traceback.tb_next is None:
             # It has passed through no frame of Python, so it is the library's and not a callback's.
             error.args = (self._reworded(str(error)),)
-            for _, text in self.remarks:
+            for _, text in self._kept_remarks():
                 error.add_note(self._reworded(text))
 
     def result(self, kind: type[_ResultT], keys: Mapping[str, Any], text: str) -> _ResultT:
         notes = [self._reworded(text) for remark, text in self.remarks if remark == "note"]
         return kind(keys, self._reworded(text), notes)
 
+    def _kept_remarks(self) -> list[tuple[str, str]]:
+        return self.remarks
+
     def _reworded(self, text: str) -> str:
         return _options.reworded(text, self.renamed)
 
     def _warn(self) -> None:
-        for remark, text in self.remarks:
+        for remark, text in self._kept_remarks():
             if remark != "note":
                 warn(self._reworded(text), ConvergenceWarning if remark == "unconverged" else InputWarning)
 

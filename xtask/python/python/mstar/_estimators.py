@@ -1,5 +1,6 @@
 """`learn` and `code` with scikit-learn's conventions: samples and atoms are rows, and NaN is a missing value."""
 
+import re
 from typing import Any, Literal, Self
 
 import joblib
@@ -26,8 +27,20 @@ _LEARNING = {
 }
 _CODING = {"sparsity": "transform_n_nonzero_coefs", "residual": "transform_residual", "threads": "n_jobs"}
 
+_COLUMN_ADVICE = re.compile(r"; (signals|atoms) are columns.*")
+
 # scikit-learn's own coder takes this many features for each atom of a code.
 _FEATURES_PER_NONZERO = 10
+
+
+class _RowCall(Call):
+    """A call without the library's advice to transpose, which here would be wrong."""
+
+    def _kept_remarks(self) -> list[tuple[str, str]]:
+        return [(kind, text) for kind, text in self.remarks if not _COLUMN_ADVICE.search(text)]
+
+    def _reworded(self, text: str) -> str:
+        return super()._reworded(_COLUMN_ADVICE.sub("", text))
 
 
 class _Coder(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
@@ -66,7 +79,7 @@ class _Coder(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator): 
         signals = _arrays.matrix("the transpose of X", samples.T)
         observed = _arrays.matrix("the known entries", ~missing.T) if missing.any() else None
         options = {"sparsity": sparsity, "residual": self.transform_residual, "rule": self.rule}
-        with Call(options, threads=self._threads(), renamed=_CODING) as call:
+        with _RowCall(options, threads=self._threads(), renamed=_CODING) as call:
             _, _, codes = _native.code(call, dictionary, signals, observed)
         return codes.T
 
@@ -108,7 +121,7 @@ class DictionaryLearning(_Coder):
         Threads, which do not change the result. None is one, and -1 is all cores.
     verbose : bool
         Show progress.
-    random_state : int, RandomState or None
+    random_state : int, RandomState, Generator or None
 
     Attributes
     ----------
@@ -146,7 +159,7 @@ class DictionaryLearning(_Coder):
         rule: _Rule = "order-recursive",
         n_jobs: int | None = None,
         verbose: bool = False,
-        random_state: int | np.random.RandomState | None = None,
+        random_state: int | np.random.RandomState | np.random.Generator | None = None,
     ) -> None:
         self.n_components = n_components
         self.sparsity = sparsity
@@ -178,11 +191,10 @@ class DictionaryLearning(_Coder):
             "mu": self.mu,
             "coherence": self.coherence,
         }
-        call = Call(options, seed=self._seed(), threads=self._threads(), progress=bool(self.verbose), renamed=_LEARNING)
-        with call:
+        with _RowCall(
+            options, seed=self._seed(), threads=self._threads(), progress=bool(self.verbose), renamed=_LEARNING
+        ) as call:
             keys, _, dictionary = _native.learn_from_signals(call, signals, start)
-            # The only warning is that samples may be rows, which here they are.
-            call.remarks.clear()
         self.components_ = dictionary.T
         self.error_ = np.array(keys["trace"]["loss"][1:], dtype=np.float64)
         self.n_iter_ = len(self.error_)
@@ -203,6 +215,8 @@ class DictionaryLearning(_Coder):
     def _seed(self) -> int:
         if isinstance(self.random_state, int | np.integer):
             return int(self.random_state)
+        if isinstance(self.random_state, np.random.Generator):
+            return int(self.random_state.integers(np.iinfo(np.int32).max))
         return int(check_random_state(self.random_state).randint(np.iinfo(np.int32).max))
 
 

@@ -5,6 +5,7 @@ Only types are checked here. Ranges, conflicts and defaults are the library's.
 
 import numbers
 import re
+import sys
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -58,7 +59,14 @@ def _wholes(name: str, value: Any, separator: str) -> str:
         return value
     if not isinstance(value, Iterable):
         return str(whole(name, value))
-    return separator.join(str(whole(f"an entry of {name}", entry)) for entry in value)
+    return separator.join(str(within(f"an entry of {name}", entry, 0, sys.maxsize)) for entry in value)
+
+
+def _shape(name: str, value: Any) -> str:
+    sides = _wholes(name, value, "x")
+    if sides.count("x") != 1:
+        raise ValueError(f"{name} is {value!r}, but it must be a height and a width")
+    return sides
 
 
 _FLAGS = {"debias", "exact", "nonnegative", "phase", "real", "threshold"}
@@ -75,7 +83,8 @@ _SPELLINGS: dict[str, Callable[[str, Any], object]] = {
     **dict.fromkeys(_WHOLES.split(), whole),
     **dict.fromkeys(_REALS.split(), _real),
     **dict.fromkeys(_WORDS.split(), word),
-    **dict.fromkeys(["shape", "size"], lambda name, value: _wholes(name, value, "x")),
+    "shape": _shape,
+    "size": lambda name, value: _wholes(name, value, "x"),
     "keep": lambda name, value: _wholes(name, value, ","),
 }
 
@@ -104,7 +113,7 @@ _CHOICES = (
     "radial|real|scs|shifted|simplex|spirals|splitting|spread|transparent|white|[a-z]+(?:,[a-z]+)+"
 )
 _OPTION = re.compile(
-    r"(?<![\w-])--(?P<name>[a-z]+(?:-[a-z]+)*)"
+    r"(?<![\w-])--(?!features)(?P<name>[a-z]+(?:-[a-z]+)*)"
     rf"(?: (?:(?P<choice>{_CHOICES})|(?P<sides>\d+x\d+)|(?P<number>\d+(?:\.\d+)?(?:e-?\d+)?)|[A-Z]+|HxW)\b)?"
 )
 _PLACE = re.compile(r"at row \d+, column \d+(?: of coil \d+)?|column \d+(?= is infeasible)|weight \d+(?= is)")

@@ -24,6 +24,8 @@ class ScanArgument:
         self.source: NamedArray | str
         if isinstance(scan, str | os.PathLike):
             self.source = os.fsdecode(scan)
+        elif variable is not None:
+            raise ValueError(f"`variable` picks an array from a file, but {name} is an array; leave it out")
         else:
             self.source = _arrays.grid(name, scan)
         if isinstance(axes, list | tuple):

@@ -11,7 +11,7 @@ use serde_json::json;
 
 pub use self::settings::Settings;
 use self::training_set::{Patches, signals_in};
-use crate::error::{About, Error, Result, require};
+use crate::error::{About, Error, Result, refusal, require};
 use crate::host::Host;
 use crate::matrix::{Dense, MAX_ATOMS, is_square, real_dictionary};
 use crate::memory::check_shape;
@@ -84,6 +84,9 @@ impl<'a> Training<'a> {
         seed: u64,
         host: &'a dyn Host,
     ) -> Result<Self, E> {
+        if images == 0 {
+            return Err(refusal!("give an image, or --signals").into());
+        }
         settings.holes.warn_if_unused(mask.is_some(), host);
         let side = settings.patch_side(start.map(real_dictionary).transpose()?);
         let plan = plan(settings, start, side * side, None)?;

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 pub use self::settings::Settings;
 
-use self::report::Summary;
+use self::report::{Summary, count_nonzeros};
 use crate::basis::{BasisInputs, System};
 use crate::error::{About, Result, require};
 use crate::host::Host;
@@ -109,6 +109,10 @@ pub fn run(inputs: Inputs, settings: &Settings, host: &dyn Host) -> Result<Outco
         fit,
         field: sensing.field(),
         solutions: &solutions,
+        nonzeros: solutions
+            .iter()
+            .map(|one| count_nonzeros(one, sensing.field()))
+            .collect(),
         conditioning: pursuit.conditioning(),
         seconds: start.elapsed().as_secs_f64(),
     };

@@ -24,6 +24,8 @@ pub(super) struct Summary<'s> {
     /// The field of the solutions.
     pub(super) field: Field,
     pub(super) solutions: &'s [Recovered],
+    /// Of each solution, by [`count_nonzeros`].
+    pub(super) nonzeros: Vec<usize>,
     pub(super) conditioning: Option<Conditioning>,
     pub(super) seconds: f64,
 }
@@ -81,11 +83,16 @@ impl Summary<'_> {
                 self.matrix_name, conditioning.rank, conditioning.condition_number
             ));
         }
-        let is_full = |solution: &Recovered| {
-            let nonzeros = self.count_nonzeros(solution) * self.field.parts();
-            solution.y.len() < solution.x.len() && nonzeros >= solution.y.len()
+        let is_full = |(solution, nonzeros): &(&Recovered, &usize)| {
+            let measurements = solution.y.len();
+            measurements < solution.x.len() && *nonzeros * self.field.parts() >= measurements
         };
-        let full = self.solutions.iter().filter(|one| is_full(one)).count();
+        let full = self
+            .solutions
+            .iter()
+            .zip(&self.nonzeros)
+            .filter(is_full)
+            .count();
         if self.fit == Fit::Exact && full > 0 {
             host.note(format_args!(
                 "{} came out with as many nonzeros as there are measurements, or more; \
@@ -113,10 +120,7 @@ impl Summary<'_> {
         let solutions = self.solutions;
         let residual = self.largest(|one| one.residual);
         let gap = self.largest(|one| one.gap);
-        let nonzeros: Vec<usize> = solutions
-            .iter()
-            .map(|one| self.count_nonzeros(one))
-            .collect();
+        let nonzeros = &self.nonzeros;
         let status = match self.shortfall() {
             None => "optimal",
             Some(_) => "inaccurate",
@@ -131,7 +135,7 @@ impl Summary<'_> {
         let line = format!(
             "{} with {} nonzeros, largest residual {residual:.1e}, largest gap {gap:.0e}",
             counted(solutions.len(), "signal"),
-            range_of(&nonzeros)
+            range_of(nonzeros)
         );
         let mut json = json!({
             "status": status,
@@ -166,21 +170,25 @@ impl Summary<'_> {
     fn largest(&self, measure: fn(&Recovered) -> f64) -> f64 {
         self.solutions.iter().map(measure).fold(0.0, f64::max)
     }
+}
 
-    fn count_nonzeros(&self, solution: &Recovered) -> usize {
-        let (real, imaginary) = solution.x.split_at(solution.x.len() / self.field.parts());
-        let modulus = |at: usize| {
-            imaginary
-                .get(at)
-                .map_or(real[at].abs(), |part| part.hypot(real[at]))
-        };
-        let moduli: Vec<f64> = (0..real.len()).map(modulus).collect();
-        let negligible = NEGLIGIBLE_SHARE * moduli.iter().sum::<f64>();
-        moduli
-            .iter()
-            .filter(|&&modulus| modulus > negligible)
-            .count()
+/// The entries of `solution`, which is in this `field`, that are more than rounding error.
+pub(super) fn count_nonzeros(solution: &Recovered, field: Field) -> usize {
+    if field == Field::Real {
+        return count_significant(solution.x.iter().map(|value| value.abs()));
     }
+    let (real, imaginary) = solution.x.split_at(solution.x.len() / 2);
+    let moduli: Vec<f64> = real
+        .iter()
+        .zip(imaginary)
+        .map(|(re, im)| im.hypot(*re))
+        .collect();
+    count_significant(moduli.into_iter())
+}
+
+fn count_significant(moduli: impl Iterator<Item = f64> + Clone) -> usize {
+    let negligible = NEGLIGIBLE_SHARE * moduli.clone().sum::<f64>();
+    moduli.filter(|&modulus| modulus > negligible).count()
 }
 
 /// The range of `counts`, as in "2 to 5", or "3" if they are all equal.
@@ -221,6 +229,10 @@ mod tests {
             fit: Fit::Exact,
             field,
             solutions,
+            nonzeros: solutions
+                .iter()
+                .map(|one| count_nonzeros(one, field))
+                .collect(),
             conditioning: None,
             seconds: 0.0,
         };
