@@ -102,7 +102,7 @@ mod tests {
         );
         assert_eq!(
             chosen("--all"),
-            "lp recovery omp learner operators machine threads large scale scs greedy rows inpainting bart masks"
+            "lp recovery omp learner operators machine threads package large scale scs greedy rows inpainting bart masks"
         );
         assert!(
             chosen("--all --scans folder").ends_with("inpainting scans designs ranking bart masks")
