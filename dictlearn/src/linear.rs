@@ -164,6 +164,27 @@ impl Svd {
     }
 }
 
+/// Copies the columns of `matrix` one after another.
+pub(crate) fn copy_columns(matrix: MatRef<'_, f64>, packed: &mut [f64]) {
+    /// Rows that are read side by side, and so fill a cache line of each column at once.
+    const STRIP: usize = 8;
+
+    let (rows, cols) = matrix.shape();
+    let mut done = 0;
+    if let Some(by_rows) = matrix.try_as_row_major() {
+        while done + STRIP <= rows {
+            let strip: [&[f64]; STRIP] =
+                std::array::from_fn(|row| &by_rows.row(done + row).as_slice()[..cols]);
+            for (col, column) in (0..cols).zip(packed.chunks_exact_mut(rows)) {
+                column[done..done + STRIP].copy_from_slice(&strip.map(|row| row[col]));
+            }
+            done += STRIP;
+        }
+    }
+    let packed = MatMut::from_column_major_slice_mut(packed, rows, cols);
+    packed.get_mut(done.., ..).copy_from(matrix.get(done.., ..));
+}
+
 #[cfg(test)]
 mod tests {
     use test_support::gaussian_matrix;

@@ -48,9 +48,9 @@ pub(super) struct Candidates<'r, T: Real, S: Simd, const CHANNELS: usize> {
 }
 
 impl<T: Real, S: Simd, const CHANNELS: usize> Candidates<'_, T, S, CHANNELS> {
-    /// Starts n, and ranks the atoms for the first step.
+    /// Starts n, and ranks the atoms for the first step. Without a mask that needs no division.
     #[inline(always)]
-    pub(super) fn start(&mut self) -> Ranking<T, S> {
+    pub(super) fn start<const IS_MASKED: bool>(&mut self) -> Ranking<T, S> {
         let simd = self.simd;
         let mut ranking = Ranking::new(simd, self.stride());
         for at in 0..self.norms.len() {
@@ -62,7 +62,10 @@ impl<T: Real, S: Simd, const CHANNELS: usize> Candidates<'_, T, S, CHANNELS> {
                 energy = correlation.mul_add(correlation, energy);
             }
             let tags = Pack::new(simd, self.tags[at]);
-            ranking.push(score(simd, energy, norm, norm), tags);
+            if IS_MASKED {
+                energy = score(simd, energy, norm, norm);
+            }
+            ranking.push(energy, tags);
         }
         ranking
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use faer::{MatMut, MatRef};
+use faer::MatRef;
 use lp_cheb::Cancel;
 use mstar_simd::{Aligned, dispatch, dot};
 use rayon::prelude::*;
@@ -14,6 +14,7 @@ use super::pursuit::{Pursuit, Stop};
 use super::rule::Rule;
 use crate::cancel::{NEVER, stop_if};
 use crate::error::{Error, require_finite};
+use crate::linear::copy_columns;
 use crate::signals::{Signals, are_acceptable};
 
 /// A dictionary prepared for coding. Atoms may have any length, and may repeat or be zero.
@@ -112,8 +113,7 @@ impl Omp {
                 stop_if(cancel)?;
                 let columns = values.get(.., batch_range(batch, count));
                 let packed = &mut buffer[..dimension * columns.ncols()];
-                MatMut::from_column_major_slice_mut(packed, dimension, columns.ncols())
-                    .copy_from(columns);
+                copy_columns(columns, packed);
                 if !are_acceptable(packed) {
                     // That names the first bad value of all, whichever thread meets one.
                     Signals::new(values)?;

@@ -28,7 +28,7 @@ impl<'a, T: Real> KnownGram<'a, T> {
             atoms,
             lists_known: false,
             entries: Vec::new(),
-            squared_norms: Aligned::zeros(atoms.stride),
+            squared_norms: atoms.squared_norms.clone(),
             table: Aligned::zeros(0),
             is_tabulated: false,
         }
@@ -37,6 +37,10 @@ impl<'a, T: Real> KnownGram<'a, T> {
     /// Takes the sorted entries `missing` as the mask, for about `rows_needed` uses of a row.
     #[inline(always)]
     pub(super) fn set_mask<S: Simd>(&mut self, simd: S, missing: &[u32], rows_needed: usize) {
+        // One complete signal after another changes nothing.
+        if missing.is_empty() && self.known_entries() == self.atoms.dimension {
+            return;
+        }
         self.list_entries(missing);
         self.set_squared_norms(simd);
         self.is_tabulated = false;

@@ -162,7 +162,11 @@ impl<'a, T: Real, const CHANNELS: usize> Pursuit<'a, T, CHANNELS> {
             tags: &Pack::<T, S>::view(&self.atoms.tags)[..vectors],
         };
 
-        let mut ranking = candidates.start();
+        let mut ranking = if known < self.atoms.dimension {
+            candidates.start::<true>()
+        } else {
+            candidates.start::<false>()
+        };
         while let Some(atom) = ranking.finish()
             && self.squared_residual > stop.squared_residual
         {

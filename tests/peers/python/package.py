@@ -1,12 +1,13 @@
 """The Python package against SPAMS.
 
-Both sides start from arrays in C's order, as NumPy makes them, and end with a dense array. They take turns, so that a
-busy machine slows both.
+Both sides start from arrays in C's order, as NumPy makes them, and end with an array of one kind. They take turns, so
+that a busy machine slows both.
 """
 
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import mstar
 import numpy as np
@@ -31,17 +32,17 @@ def race(sides: list[Callable[[], Array]], runs: int) -> list[tuple[float, Array
     return list(zip(least, results, strict=True))
 
 
-def code(sparsity: int, runs: int) -> tuple[float, float, float]:
+def code(sparsity: int, sparse: bool, runs: int) -> tuple[float, float, float]:
     """Our time, that of SPAMS, and its squared residual over ours."""
     dictionary = load("dictionary")
     signals = load("signals")
 
-    def by_package() -> Array:
-        return np.asarray(mstar.code(dictionary, signals, sparsity, threads=1).codes)
+    def by_package() -> Any:
+        return mstar.code(dictionary, signals, sparsity, sparse=sparse, threads=1).codes
 
-    def by_spams() -> Array:
+    def by_spams() -> Any:
         codes = spams.omp(np.asfortranarray(signals), np.asfortranarray(dictionary), L=sparsity, numThreads=1)
-        return np.asarray(codes.toarray())
+        return codes if sparse else codes.toarray()
 
     def loss(codes: Array) -> float:
         return float(np.sum((signals - dictionary @ codes) ** 2))

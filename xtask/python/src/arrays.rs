@@ -1,5 +1,7 @@
 //! NumPy's arrays as the tasks take them, and back.
 
+use std::array;
+
 use faer::{Mat, MatRef, c64};
 use mstar_tasks::memory::Need;
 use mstar_tasks::{Dense, DenseMatrix, Error};
@@ -8,8 +10,8 @@ use numpy::{Element, IntoPyArray, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-/// A matrix in rows is copied in strips of this many, whose cache lines serve the next columns too.
-const STRIP_ROWS: usize = 64;
+/// A matrix in rows is copied in strips of this many, which fill a cache line of each column.
+const STRIP_ROWS: usize = 8;
 
 /// A contiguous array of doubles, and what messages call it.
 #[derive(FromPyObject)]
@@ -113,16 +115,22 @@ impl<'a> ArrayRef<'a> {
 }
 
 fn copied<T: faer::traits::ComplexField + Copy>(source: MatRef<'_, T>) -> Mat<T> {
-    if source.row_stride() == 1 {
+    let Some(by_rows) = source.try_as_row_major() else {
         return source.to_owned();
-    }
+    };
     let (rows, cols) = source.shape();
     let mut copy = Mat::zeros(rows, cols);
-    for first in (0..rows).step_by(STRIP_ROWS) {
-        let height = STRIP_ROWS.min(rows - first);
-        copy.subrows_mut(first, height)
-            .copy_from(source.subrows(first, height));
+    let in_strips = rows - rows % STRIP_ROWS;
+    for first in (0..in_strips).step_by(STRIP_ROWS) {
+        let strip: [&[T]; STRIP_ROWS] =
+            array::from_fn(|row| &by_rows.row(first + row).as_slice()[..cols]);
+        for col in 0..cols {
+            copy.col_as_slice_mut(col)[first..first + STRIP_ROWS]
+                .copy_from_slice(&strip.map(|row| row[col]));
+        }
     }
+    copy.get_mut(in_strips.., ..)
+        .copy_from(source.get(in_strips.., ..));
     copy
 }
 

@@ -6,6 +6,7 @@
 
 mod arrays;
 mod call;
+mod codes;
 mod errors;
 mod host;
 mod images;
@@ -24,9 +25,11 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
+    use crate::codes::code;
+    #[pymodule_export]
     use crate::images::{compare, inpaint, learn_from_images, learn_from_signals};
     #[pymodule_export]
-    use crate::matrices::{code, design, recover, score};
+    use crate::matrices::{design, recover, score};
     #[pymodule_export]
     use crate::mri::{mri_calibrate, mri_design, mri_reconstruct, mri_score, mri_simulate};
 

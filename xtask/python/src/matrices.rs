@@ -1,9 +1,9 @@
-//! `score`, `recover`, `design` and `code`.
+//! `score`, `recover` and `design`.
 
 use mstar_tasks as tasks;
-use mstar_tasks::code::Codes;
+
 use mstar_tasks::parse::settings;
-use numpy::{Element, PyArray2, PyArrayMethods};
+
 use pyo3::prelude::*;
 
 use crate::arrays::{ArrayRef, NamedArray, array_of_dense, borrowed};
@@ -84,47 +84,4 @@ pub(crate) fn design<'py>(
         &outcome.report,
         Some(array_of_dense(py, &outcome.matrix)),
     )
-}
-
-#[pyfunction]
-pub(crate) fn code<'py>(
-    call: Call<'py>,
-    dictionary: NamedArray<'py>,
-    signals: NamedArray<'py>,
-    mask: Option<NamedArray<'py>>,
-) -> PyResult<Answer<'py>> {
-    let py = call.py();
-    let dictionary = dictionary.borrow()?;
-    let mut inputs = tasks::code::Inputs::new(dictionary.dense(), signals.borrow()?.dense());
-    inputs.mask = borrowed(&mask)?.map(ArrayRef::dense);
-    inputs.dense_copies = 1;
-    let outcome = call.run(|host| tasks::code::run(inputs, &settings(&call.words)?, &**host))?;
-
-    let atoms = dictionary.shape[1];
-    let codes = match &outcome.codes {
-        Codes::Real(codes) => scattered(py, (atoms, codes.count()), |signal| codes.code(signal))?,
-        Codes::Complex(codes) => {
-            scattered(py, (atoms, codes.count()), |signal| codes.code(signal))?
-        }
-    };
-    answer(py, &outcome.report, Some(codes))
-}
-
-/// The codes as a dense array. NumPy allocates it, since it asks the system for huge pages.
-fn scattered<'py, 'a, T: Element + Copy + 'a>(
-    py: Python<'py>,
-    (atoms, signals): (usize, usize),
-    code: impl Fn(usize) -> &'a [(usize, T)] + Sync,
-) -> PyResult<Bound<'py, PyAny>> {
-    let array = PyArray2::<T>::zeros(py, [atoms, signals], true);
-    let mut writable = array.readwrite();
-    let entries = writable.as_slice_mut()?;
-    py.detach(|| {
-        for (signal, column) in entries.chunks_exact_mut(atoms).enumerate() {
-            for &(atom, coefficient) in code(signal) {
-                column[atom] = coefficient;
-            }
-        }
-    });
-    Ok(array.into_any())
 }

@@ -58,6 +58,16 @@ def test_a_tall_matrix_in_either_order_is_copied_whole(rng):
         np.testing.assert_allclose(mstar.recover(given, a @ x).x, x, atol=1e-6)
 
 
+@pytest.mark.parametrize("unit", [1, 1j])
+def test_sparse_codes_are_the_dense_ones(rng, unit):
+    dictionary = rng.standard_normal((8, 16))
+    signals = unit * rng.standard_normal((8, 5))
+    signals[:, 2] = 0
+    result = mstar.code(dictionary, signals, 3, sparse=True)
+    assert result.codes.nnz == 12
+    np.testing.assert_array_equal(result, mstar.code(dictionary, signals, 3))
+
+
 def test_a_vector_in_gives_a_vector_out():
     a = [[1, 0, Fraction(1, 2)], [0, 1, Fraction(1, 4)]]
     assert mstar.recover(a, [1, 0]).x.shape == mstar.code(a, [1, 0], 1).codes.shape == (3,)

@@ -24,6 +24,9 @@ pub(crate) struct Args {
     /// One signal a column, real or complex
     signals: PathBuf,
 
+    #[command(flatten)]
+    settings: Settings,
+
     /// Nonzero where an entry is observed: shaped like the signals, or one column for all
     #[arg(long, value_name = "FILE")]
     mask: Option<PathBuf>,
@@ -31,9 +34,6 @@ pub(crate) struct Args {
     /// The codes, with one row per atom and one column per signal: .npy or .csv
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-
-    #[command(flatten)]
-    settings: Settings,
 
     #[command(flatten)]
     read: ReadOptions,

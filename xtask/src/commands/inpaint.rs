@@ -17,6 +17,12 @@ pub(crate) struct Args {
     /// PNG, TIFF, JPEG, WebP, GIF, PNM, BMP or .npy; grey or colour, at any depth
     image: PathBuf,
 
+    #[command(flatten)]
+    mask: HoleFile,
+
+    #[command(flatten)]
+    settings: Settings,
+
     /// The filled image, with the input's depth, channels, colour profile, resolution and EXIF
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
@@ -24,12 +30,6 @@ pub(crate) struct Args {
     /// Use this dictionary of square patches [default: learn one from the image]
     #[arg(long, value_name = "FILE", conflicts_with = "method")]
     dictionary: Option<PathBuf>,
-
-    #[command(flatten)]
-    mask: HoleFile,
-
-    #[command(flatten)]
-    settings: Settings,
 
     #[command(flatten)]
     read: ReadOptions,

@@ -32,6 +32,12 @@ pub(crate) struct Args {
     #[arg(long, value_name = "FILE", conflicts_with_all = ["inputs", "mask", "patch", "patches"])]
     signals: Option<PathBuf>,
 
+    #[command(flatten)]
+    mask: HoleFile,
+
+    #[command(flatten)]
+    settings: Settings,
+
     /// Continue from this dictionary, with one atom a column [default: random atoms]
     #[arg(long, value_name = "FILE")]
     start: Option<PathBuf>,
@@ -47,12 +53,6 @@ pub(crate) struct Args {
     /// Also draw the atoms: .png
     #[arg(long, value_name = "FILE")]
     picture: Option<PathBuf>,
-
-    #[command(flatten)]
-    mask: HoleFile,
-
-    #[command(flatten)]
-    settings: Settings,
 
     #[command(flatten)]
     read: ReadOptions,

@@ -18,3 +18,6 @@ pub(crate) mod score;
 mod basis;
 mod holes;
 mod order;
+
+/// The `help_heading` of an option that would otherwise fall under the last of its task's headings.
+const PLAIN_OPTIONS: Option<&str> = None;

@@ -6,6 +6,7 @@ use anyhow::Result;
 use mstar_tasks::score::{self, Inputs, Settings};
 
 use super::basis::BasisFiles;
+use crate::commands::PLAIN_OPTIONS;
 use crate::console::{Console, Report};
 use crate::files::{DenseFile, ReadOptions, read_sensing_matrix};
 
@@ -19,15 +20,16 @@ pub(crate) struct Args {
     #[arg(required = true, value_name = "MATRIX")]
     matrices: Vec<PathBuf>,
 
-    /// Use these vectors g, one a row, in place of random ones
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["samples", "precision"])]
-    directions: Option<PathBuf>,
-
     #[command(flatten)]
     basis: BasisFiles,
 
     #[command(flatten)]
     settings: Settings,
+
+    /// Use these vectors g, one a row, in place of random ones
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["samples", "precision"])]
+    #[arg(help_heading = PLAIN_OPTIONS)]
+    directions: Option<PathBuf>,
 
     #[command(flatten)]
     read: ReadOptions,

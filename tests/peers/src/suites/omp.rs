@@ -82,18 +82,21 @@ pub(super) fn run(python: &Python) -> Result<Vec<Row>> {
     Ok(rows)
 }
 
-/// The same plain race with our side in Python too, from arrays to a dense array of codes.
+/// The same plain race with our side in Python too. The codes are sparse, as SPAMS gives them, or dense.
 pub(super) fn from_python(python: &Python) -> Result<Vec<Row>> {
     let patches = training_patches()?;
     let atoms = dictionary(&Signals::new(patches.as_ref())?, 256)?;
     python.put_matrix("dictionary", atoms.as_ref())?;
     python.put_matrix("signals", patches.as_ref())?;
     let mut rows = Vec::new();
-    for sparsity in SPARSITIES {
-        let arguments = json!({ "sparsity": sparsity, "runs": RUNS });
+    for (form, sparsity) in ["sparse", "dense"]
+        .into_iter()
+        .flat_map(|form| SPARSITIES.map(|sparsity| (form, sparsity)))
+    {
+        let arguments = json!({ "sparsity": sparsity, "sparse": form == "sparse", "runs": RUNS });
         let (ours, theirs, ratio): (f64, f64, f64) = python.call("package", "code", arguments)?;
         let race = Race {
-            work: &format!("`code` from Python, 64×256, k = {sparsity}"),
+            work: &format!("`code` from Python, 64×256, k = {sparsity}, {form} codes"),
             peer: SPAMS.name,
             our_seconds: ours,
             their_seconds: theirs,

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _arrays, _native
 from ._call import Call, Progress
+from ._options import flag
 from ._results import ArrayResult, Fields
 
 
@@ -15,7 +16,7 @@ class Codes(ArrayResult):
     """The ``codes`` that `code` finds, with a row for each atom and a column for each signal, or a vector."""
 
     _array_field = "codes"
-    codes: NDArray[Any]
+    codes: Any
     signals: int
     mean_atoms: float
     residual: float
@@ -44,6 +45,7 @@ def code(
     residual: float | None = None,
     mask: ArrayLike | None = None,
     rule: Literal["order-recursive", "classic"] | None = None,
+    sparse: bool = False,
     threads: int | None = None,
 ) -> Codes:
     """Code signals sparsely in a dictionary, by orthogonal matching pursuit.
@@ -63,6 +65,8 @@ def code(
     rule : str, default "order-recursive"
         The next atom is the one that lowers the residual most, as in SPAMS, or with "classic" the one most
         correlated with it, as in scikit-learn.
+    sparse : bool
+        Give the codes as SciPy's ``csc_array``, which saves memory and time. That of a vector has one column.
     threads
         See ``help(mstar)``.
 
@@ -80,9 +84,14 @@ def code(
     columns, is_vector = _arrays.columns("signals", signals)
     observed = _arrays.optional_columns("mask", mask)
     with Call({"sparsity": sparsity, "residual": residual, "rule": rule}, threads=threads) as call:
-        keys, text, codes = _native.code(call, atoms, columns, observed)
+        keys, text, codes = _native.code(call, atoms, columns, observed, flag("sparse", sparse))
     result = call.result(Codes, keys, text)
-    result.codes = codes[:, 0] if is_vector else codes
+    if sparse:
+        from scipy.sparse import csc_array
+
+        result.codes = csc_array(codes, shape=(atoms[1].shape[1], result.signals))
+    else:
+        result.codes = codes[:, 0] if is_vector else codes
     return result
 
 

@@ -80,8 +80,9 @@ class _Coder(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator): 
         observed = _arrays.matrix("the known entries", ~missing.T) if missing.any() else None
         options = {"sparsity": sparsity, "residual": self.transform_residual, "rule": self.rule}
         with _RowCall(options, threads=self._threads(), renamed=_CODING) as call:
-            _, _, codes = _native.code(call, dictionary, signals, observed)
-        return codes.T
+            _, _, codes = _native.code(call, dictionary, signals, observed, sparse=False)
+        transposed: _Matrix = codes.T
+        return transposed
 
     def _decode(self, X: ArrayLike, atoms: _Matrix) -> _Matrix:
         codes: _Matrix = check_array(X, dtype=np.float64)

@@ -80,7 +80,8 @@ class ArrayResult(Result):
     _array_field: ClassVar[str]
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
-        array = np.asarray(getattr(self, self._array_field), dtype=dtype)
+        held = getattr(self, self._array_field)
+        array = np.asarray(held if isinstance(held, np.ndarray) else held.toarray(), dtype=dtype)
         return array.copy() if copy else array
 
 

@@ -9,6 +9,7 @@ use mstar_tasks::design::{self, Inputs, Settings};
 
 use super::basis::BasisFiles;
 use super::order::{check_picture, write_order};
+use crate::commands::PLAIN_OPTIONS;
 use crate::console::{Console, Report, wrote};
 use crate::files::{
     Array, ArrayOutput, DenseFile, ReadOptions, check_distinct, read_sensing_matrix,
@@ -27,27 +28,31 @@ pub(crate) struct Args {
     #[arg(value_name = "CANDIDATES")]
     candidates: PathBuf,
 
-    /// A whole number for each row. Rows with the same label are chosen together
-    #[arg(long, value_name = "FILE")]
-    groups: Option<PathBuf>,
-
-    /// The chosen rows of CANDIDATES, most valuable first: .npy or .csv
-    #[arg(short, long, value_name = "FILE")]
-    output: PathBuf,
-
-    /// Also write their numbers, from 0, or the labels of their groups: .csv or .npy
-    #[arg(long, value_name = "FILE")]
-    order: Option<PathBuf>,
-
-    /// Also draw M* against the number chosen, beside pivoted QR and random choices: .png or .svg
-    #[arg(long, value_name = "FILE")]
-    picture: Option<PathBuf>,
-
     #[command(flatten)]
     basis: BasisFiles,
 
     #[command(flatten)]
     settings: Settings,
+
+    /// A whole number for each row. Rows with the same label are chosen together
+    #[arg(long, value_name = "FILE")]
+    #[arg(help_heading = PLAIN_OPTIONS)]
+    groups: Option<PathBuf>,
+
+    /// The chosen rows of CANDIDATES, most valuable first: .npy or .csv
+    #[arg(short, long, value_name = "FILE")]
+    #[arg(help_heading = PLAIN_OPTIONS)]
+    output: PathBuf,
+
+    /// Also write their numbers, from 0, or the labels of their groups: .csv or .npy
+    #[arg(long, value_name = "FILE")]
+    #[arg(help_heading = PLAIN_OPTIONS)]
+    order: Option<PathBuf>,
+
+    /// Also draw M* against the number chosen, beside pivoted QR and random choices: .png or .svg
+    #[arg(long, value_name = "FILE")]
+    #[arg(help_heading = PLAIN_OPTIONS)]
+    picture: Option<PathBuf>,
 
     #[command(flatten)]
     read: ReadOptions,

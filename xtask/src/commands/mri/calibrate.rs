@@ -17,12 +17,12 @@ pub(super) struct Args {
     #[command(flatten)]
     kspace: KspaceFiles,
 
+    #[command(flatten)]
+    settings: Settings,
+
     /// The maps of every slice: .npy or .cfl
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
-
-    #[command(flatten)]
-    settings: Settings,
 
     #[command(flatten)]
     read: ReadOptions,

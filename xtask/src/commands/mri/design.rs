@@ -11,6 +11,7 @@ use mstar_tasks::mri::design::{self, Inputs, Settings};
 use super::criterion::CriterionFiles;
 use super::design_picture;
 use super::output::{ARRAY_FORMATS, write_mask};
+use crate::commands::PLAIN_OPTIONS;
 use crate::commands::order::{check_picture, write_order};
 use crate::console::{Console, Report, wrote};
 use crate::files::{ArrayOutput, ImageOutput, ReadOptions, check_distinct, read_array_and_origin};
@@ -27,27 +28,31 @@ use crate::plot::write_figure;
 #[command(mut_arg("calibration", |arg| arg.num_args(1..)))]
 #[command(mut_arg("maps", |arg| arg.num_args(1..)))]
 pub(super) struct Args {
-    /// The mask: .npy, .cfl or .png
-    #[arg(short, long, value_name = "FILE")]
-    output: PathBuf,
-
-    /// Also write the chosen candidates' numbers, from 0, in order of acquisition: .csv or .npy
-    #[arg(long, value_name = "FILE")]
-    order: Option<PathBuf>,
-
-    /// Also draw the mask and its M* against the samples taken: .png or .svg
-    #[arg(long, value_name = "FILE")]
-    picture: Option<PathBuf>,
-
-    /// Your own candidates in place of the family's: a stack of masks, N×H×W or H×W×N
-    #[arg(long, value_name = "FILE")]
-    candidates: Option<PathBuf>,
-
     #[command(flatten)]
     criterion: CriterionFiles,
 
     #[command(flatten)]
     settings: Settings,
+
+    /// The mask: .npy, .cfl or .png
+    #[arg(short, long, value_name = "FILE")]
+    #[arg(help_heading = PLAIN_OPTIONS)]
+    output: PathBuf,
+
+    /// Also write the chosen candidates' numbers, from 0, in order of acquisition: .csv or .npy
+    #[arg(long, value_name = "FILE")]
+    #[arg(help_heading = PLAIN_OPTIONS)]
+    order: Option<PathBuf>,
+
+    /// Also draw the mask and its M* against the samples taken: .png or .svg
+    #[arg(long, value_name = "FILE")]
+    #[arg(help_heading = PLAIN_OPTIONS)]
+    picture: Option<PathBuf>,
+
+    /// Your own candidates in place of the family's: a stack of masks, N×H×W or H×W×N
+    #[arg(long, value_name = "FILE")]
+    #[arg(help_heading = PLAIN_OPTIONS)]
+    candidates: Option<PathBuf>,
 
     #[command(flatten)]
     read: ReadOptions,

@@ -30,12 +30,12 @@ pub(super) struct Args {
     #[command(flatten)]
     maps: MapFile,
 
+    #[command(flatten)]
+    settings: Settings,
+
     /// Centred k-space, with zeros where not sampled: .npy or .cfl
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
-
-    #[command(flatten)]
-    settings: Settings,
 
     #[command(flatten)]
     read: ReadOptions,

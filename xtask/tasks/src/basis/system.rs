@@ -1,5 +1,7 @@
 //! A matrix as the solvers see it, and the way back from their answer to a signal.
 
+use std::borrow::Cow;
+
 use lp_cheb::noisy::{Field, Sensing};
 use mri_sampling::Basis;
 
@@ -121,24 +123,28 @@ impl<'a> System<'a> {
     }
 
     /// The signal Ψc. In the complex `field`, both are real parts followed by imaginary parts.
-    pub(crate) fn signal(&self, coefficients: &[f64], field: Field) -> Result<Vec<f64>> {
+    pub(crate) fn signal<'c>(
+        &self,
+        coefficients: &'c [f64],
+        field: Field,
+    ) -> Result<Cow<'c, [f64]>> {
         if let Synthesis::Dictionary(dictionary) = &self.synthesis
             && dictionary.field() == Field::Complex
         {
             // Real coefficients have imaginary parts of 0.
             let mut both_parts = coefficients.to_vec();
             both_parts.resize(2 * dictionary.shape().1, 0.0);
-            return Ok(dictionary.times(&both_parts)?);
+            return Ok(dictionary.times(&both_parts)?.into());
         }
         // A real basis acts on each part by itself.
-        let mut signal = Vec::with_capacity(field.parts() * self.signal_len);
+        let mut signal = Vec::new();
         for part in coefficients.chunks(coefficients.len() / field.parts()) {
             match &self.synthesis {
-                Synthesis::Identity => signal.extend(part),
+                Synthesis::Identity => return Ok(coefficients.into()),
                 Synthesis::Named(basis) => signal.extend(basis.synthesise(part)?),
                 Synthesis::Dictionary(dictionary) => signal.extend(dictionary.times(part)?),
             }
         }
-        Ok(signal)
+        Ok(signal.into())
     }
 }

@@ -64,7 +64,7 @@ fn assert_measures_like(system: &System<'_>, matrix: &Mat<c64>) -> (Vec<f64>, Ve
     let sensing = system.sensing().unwrap();
     let field = sensing.field();
     let coefficients = normals(field.parts() * sensing.shape().1, 2);
-    let signal = system.signal(&coefficients, field).unwrap();
+    let signal = system.signal(&coefficients, field).unwrap().into_owned();
     assert_eq!(signal.len(), field.parts() * system.signal_len());
     let measured = sensing.times(&coefficients).unwrap();
     assert!(distance(&measured, &times(matrix, &signal, field)) < 1e-12);

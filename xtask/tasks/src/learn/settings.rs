@@ -23,8 +23,8 @@ pub struct Settings {
     #[command(flatten)]
     pub(super) holes: HoleOptions,
 
-    /// How the dictionary is updated [default: robust; mstar with --mu or --signals, or ksvd for
-    /// signals that are at least as long as the atoms are many]
+    /// How the dictionary is updated [default: robust; mstar with --mu or --signals, but ksvd
+    /// if there are no more atoms than a signal has values]
     #[arg(long)]
     method: Option<MethodName>,
 
