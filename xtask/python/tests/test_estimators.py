@@ -20,7 +20,7 @@ def test_scikit_learns_checks(estimator):
 
 def planted(rng, count=400):
     """Unit atoms, samples that are a positive multiple of one, and which one that is."""
-    atoms = np.linalg.qr(rng.standard_normal((10, 4))).Q.T
+    atoms = np.linalg.qr(rng.standard_normal((10, 4)))[0].T
     labels = rng.integers(4, size=count)
     return atoms, rng.uniform(1, 2, (count, 1)) * atoms[labels], labels
 

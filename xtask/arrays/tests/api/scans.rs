@@ -220,3 +220,25 @@ fn a_variable_names_the_group_of_an_mrd_scan() {
     let error = open("maps").unwrap_err();
     assert!(matches!(error.cause, Error::NoSuchVariable { .. }));
 }
+
+#[test]
+fn an_array_in_memory_is_the_scan_that_its_file_is() {
+    let options = ReadOptions::new();
+    let array = mstar_arrays::read(fixture("scans/slices.npy"), &options)
+        .unwrap()
+        .into_array();
+    let scan = ScanFile::from_array(array.clone(), &options).unwrap();
+    assert_eq!(sizes(&scan), sizes(&open("slices.npy")));
+    assert_eq!(scan.read(1).unwrap(), expected(&scan, 1));
+
+    let [_, slices, _, _, height, width] = sizes(&scan);
+    assert_eq!(
+        mstar_arrays::Content::Images.shape(&scan),
+        [slices, height, width]
+    );
+
+    // The first axis of maps counts slices only beside a scan that has as many.
+    let maps = |scan| ScanFile::maps_from_array(array.clone(), &options, scan).unwrap();
+    assert_eq!(maps(Some(scan.layout())).layout().slices, slices);
+    assert_eq!(maps(None).layout().sets, slices);
+}

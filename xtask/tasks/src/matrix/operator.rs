@@ -11,7 +11,7 @@ use mstar_core::ensembles;
 use super::dense::DenseMatrix;
 use crate::error::{Result, require};
 
-/// ⟨Ax, y⟩ and ⟨x, Aᴴy⟩ may differ by this share of their bound, which lets single precision through.
+/// ⟨Ax, y⟩ and ⟨x, Aᴴy⟩ may differ by this share of their size, which allows single precision.
 const ADJOINT_TOLERANCE: f64 = 1e-5;
 
 /// A matrix A that is known only by its products. Any thread of the pool may ask for one.
@@ -153,5 +153,63 @@ impl LinearOperator for Products {
 impl fmt::Debug for Products {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Products").field(&self.shape()).finish()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use faer::Mat;
+    use lp_cheb::noisy::Sensing;
+
+    use super::*;
+    use crate::matrix::{Matrix, SensingMatrix};
+
+    /// The products of one matrix, and the adjoint products of another.
+    struct Pair([Sensing<'static>; 2]);
+
+    impl Operator for Pair {
+        fn shape(&self) -> (usize, usize) {
+            self.0[0].shape()
+        }
+
+        fn is_complex(&self) -> bool {
+            true
+        }
+
+        fn apply(&self, x: &[f64], out: &mut [f64]) {
+            self.0[0].apply(x, out, &mut ());
+        }
+
+        fn apply_adjoint(&self, y: &[f64], out: &mut [f64]) {
+            self.0[1].apply_adjoint(y, out, &mut ());
+        }
+    }
+
+    fn entries(rows: usize, cols: usize) -> Mat<c64> {
+        Mat::from_fn(rows, cols, |row, col| {
+            c64::new(row as f64, 1.0 + col as f64)
+        })
+    }
+
+    fn matrix_of(forward: &Mat<c64>, adjoint: &Mat<c64>) -> Result<Matrix> {
+        let pair = [forward, adjoint].map(|matrix| Sensing::complex(matrix.as_ref()).unwrap());
+        Matrix::operator("a", Pair(pair))
+    }
+
+    #[test]
+    fn a_small_operator_gives_its_entries_whether_wide_or_tall() {
+        for entries in [entries(2, 5), entries(5, 2)] {
+            let SensingMatrix::Dense(dense) = matrix_of(&entries, &entries).unwrap().stored else {
+                panic!("it is small");
+            };
+            assert!((dense.to_complex() - entries).norm_max() < 1e-14);
+        }
+    }
+
+    #[test]
+    fn a_transpose_without_conjugation_is_no_adjoint() {
+        let entries = entries(3, 4);
+        let error = matrix_of(&entries, &entries.conjugate().to_owned()).unwrap_err();
+        assert!(error.message().contains("not its conjugate transpose"));
     }
 }
