@@ -42,7 +42,7 @@ def test_the_form_of_an_array_changes_nothing_and_is_not_changed(rng, form):
         lambda a, b: mstar.recover(a, b).x,
         lambda a, b: mstar.code(a, b, 2).codes,
         lambda a, b: mstar.mri.simulate(a).kspace,
-        lambda a, b: mstar.psnr(a, np.ones((6, 10)), range=8),
+        lambda a, b: mstar.psnr(a, np.full((6, 10), 3.5), range=8),
     ]
     given = form(a), form(b)
     for call in calls:
