@@ -55,7 +55,7 @@ pub struct Outcome {
     pub report: Report,
 }
 
-/// Recovers a signal from each column of measurements, or gives [`Error::Infeasible`].
+/// Recovers a signal from each column of measurements, or gives [`crate::Error::Infeasible`].
 pub fn run(inputs: Inputs, settings: &Settings, host: &dyn Host) -> Result<Outcome> {
     settings.check(&inputs.basis, host)?;
     if !inputs.is_drawn {
