@@ -4,6 +4,7 @@ Both sides start from arrays in C's order, as NumPy makes them, and end with an 
 that a busy machine slows both.
 """
 
+import os
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -96,4 +97,7 @@ def recover(form: Form, level: float, gap: float, runs: int) -> list[Json]:
 
 
 if __name__ == "__main__":
+    # Our worker would otherwise run on another core than SPAMS, and shared cores differ in speed.
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     serve(code, recover)
