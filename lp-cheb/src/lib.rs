@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 #![warn(clippy::missing_errors_doc)]
 
+mod across_lanes;
 mod cancel;
 mod error;
 mod factor;

@@ -54,6 +54,18 @@ pub(crate) fn matrix_product(a: MatRef<'_, f64>, b: MatRef<'_, f64>) -> Mat<f64>
     out
 }
 
+/// The matrix of these `columns`, each `rows` long.
+pub(crate) fn from_columns<'a>(
+    rows: usize,
+    columns: impl ExactSizeIterator<Item = &'a [f64]>,
+) -> Mat<f64> {
+    let mut matrix = Mat::zeros(rows, columns.len());
+    for (index, column) in columns.enumerate() {
+        matrix.col_as_slice_mut(index).copy_from_slice(column);
+    }
+    matrix
+}
+
 /// The product of two vectors, entry by entry.
 pub(crate) fn entrywise_product(a: &[f64], b: &[f64]) -> Vec<f64> {
     a.iter().zip(b).map(|(a, b)| a * b).collect()

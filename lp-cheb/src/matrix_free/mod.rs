@@ -45,4 +45,4 @@ pub use operator::{LinearOperator, OrthonormalRows};
 pub use projection::Projection;
 pub use row_space::RowSpace;
 pub use scs::{Scs, ScsSolution};
-pub(crate) use sketch::sketch;
+pub(crate) use sketch::{chebyshev_sketch_step, sketch};

@@ -16,6 +16,11 @@ const STEP_SHARE: f64 = 0.6;
 /// The ‖a‖₂ that sets the step size for basis pursuit, tuned on dense signals and Gaussian matrices.
 const DENSE_PURSUIT_DUAL_LENGTH: f64 = 1.2;
 
+/// The step size `τ` for a Chebyshev problem of this `rank` and `cols`.
+pub(crate) fn chebyshev_sketch_step(rank: usize, cols: usize) -> f64 {
+    STEP_SHARE * chebyshev_dual_length(rank, cols) / (cols as f64).sqrt()
+}
+
 /// The sizes of `a + s` after `steps` steps, for a matrix of this `rank` and `cols`. At the optimum,
 /// the largest of them mark the support.
 ///
@@ -28,11 +33,10 @@ pub(crate) fn sketch(
     steps: usize,
     mut project: impl FnMut(&[f32], &mut [f32]),
 ) -> Aligned<f32> {
-    let dual_length = match kind {
-        Kind::Chebyshev => STEP_SHARE * chebyshev_dual_length(rank, cols),
-        Kind::BasisPursuit => DENSE_PURSUIT_DUAL_LENGTH,
+    let tau = match kind {
+        Kind::Chebyshev => chebyshev_sketch_step(rank, cols),
+        Kind::BasisPursuit => DENSE_PURSUIT_DUAL_LENGTH / (cols as f64).sqrt(),
     };
-    let tau = dual_length / (cols as f64).sqrt();
     let mut point = Aligned::zeros(offset.len());
     let mut image = Aligned::zeros(offset.len());
     let mut beta = 1.0;

@@ -8,7 +8,8 @@
 //! | Any other | Splitting | |
 //!
 //! A small sparse matrix or operator is made dense. Equations on a real dense matrix have the
-//! simplex as well, which the public solvers call.
+//! simplex as well, and a batch of widths to a loose gap starts with its own kind of splitting. The
+//! public solvers call those two.
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -115,7 +116,7 @@ pub(super) struct Solver<'a> {
     pub(super) ball: Ball,
     pub(super) method: Method,
     pub(super) gap: f64,
-    max_iterations: usize,
+    pub(super) max_iterations: usize,
     /// `None` if sharing passes over the matrix would not pay.
     pub(super) shared_pricing: Option<SharedPricing>,
     /// Splitting's steps, with one for all rows and with one for each.

@@ -3,7 +3,11 @@
 use std::fmt;
 use std::sync::OnceLock;
 
+use faer::MatRef;
+use mstar_simd::lanes;
+
 use super::active_set::SharedPricing;
+use super::batch_splitting::{Resolvent, TIGHTEST_GAP};
 use super::exact::with_weighted_columns;
 use super::least_squares::multiply_entries;
 use super::method::Method;
@@ -20,6 +24,9 @@ use crate::vector::scale;
 
 /// Splitting's default gap, which is well below the spread of the widths of random directions.
 const SPLITTING_GAP: f64 = 1e-3;
+
+/// With fewer rows, the active set ends about as soon as a batch would reach a loose gap.
+const FEWEST_BATCH_ROWS: usize = 32;
 
 /// Settings for the widths of K = { x : ‖x‖₁² + ‖Ax‖₂² / σ² ≤ 1 }:
 ///
@@ -125,6 +132,7 @@ impl<'a> NoisyChebyshev<'a> {
             solver: Solver::new(&self.settings, SPLITTING_GAP, pricing)?,
             sigma,
             simplex: OnceLock::new(),
+            resolvent: OnceLock::new(),
         };
         if prepared.method() != Method::Simplex {
             prepared.solver.check_scale()?;
@@ -138,6 +146,7 @@ pub struct PreparedChebyshev<'a> {
     solver: Solver<'a>,
     sigma: f64,
     simplex: OnceLock<Result<Chebyshev, Error>>,
+    resolvent: OnceLock<Option<Resolvent>>,
 }
 
 impl fmt::Debug for PreparedChebyshev<'_> {
@@ -162,6 +171,23 @@ impl PreparedChebyshev<'_> {
         }
     }
 
+    /// As [`method`](Self::method), for [`solve_batch`](Self::solve_batch).
+    pub fn batch_method(&self) -> Method {
+        match self.batch_matrix() {
+            Some(_) => Method::Splitting,
+            None => self.method(),
+        }
+    }
+
+    /// The matrix, if the directions of a batch are to share their steps.
+    fn batch_matrix(&self) -> Option<MatRef<'_, f64>> {
+        let solver = &self.solver;
+        let is_free_choice = solver.method == Method::Auto && self.method() == Method::ActiveSet;
+        let a = solver.a.as_dense()?;
+        let is_wide = (FEWEST_BATCH_ROWS..=a.ncols()).contains(&a.nrows());
+        (is_free_choice && is_wide && solver.gap >= TIGHTEST_GAP).then_some(a)
+    }
+
     /// The width along `g`.
     ///
     /// # Errors
@@ -184,14 +210,81 @@ impl PreparedChebyshev<'_> {
             return self.by_simplex(g, cancel);
         }
         let (g, unit) = normalised(g);
+        self.settle(self.record(&g), unit, cancel)
+    }
+
+    /// As [`solve`](Self::solve) for each direction. For a real, dense and wide matrix, and a gap of
+    /// 1e-4 or more, it is several times faster. Multiples of 16 directions suit every processor.
+    ///
+    /// # Errors
+    ///
+    /// As for [`solve`](Self::solve), if any direction is refused.
+    pub fn solve_batch(&self, directions: &[Vec<f64>]) -> Result<Vec<NoisyWidth>, Error> {
+        self.solve_batch_until(directions, &|| false)
+    }
+
+    /// As [`solve_batch`](Self::solve_batch), asking `cancel` every few steps.
+    ///
+    /// # Errors
+    ///
+    /// The same, and [`Error::Cancelled`].
+    pub fn solve_batch_until(
+        &self,
+        directions: &[Vec<f64>],
+        cancel: Cancel<'_>,
+    ) -> Result<Vec<NoisyWidth>, Error> {
+        let Some(a) = self.batch_matrix() else {
+            return directions
+                .iter()
+                .map(|g| self.solve_until(g, cancel))
+                .collect();
+        };
+        let mut widths = Vec::with_capacity(directions.len());
+        for bundle in directions.chunks(lanes::<f32>()) {
+            widths.extend(self.solve_bundle(a, bundle, cancel)?);
+        }
+        Ok(widths)
+    }
+
+    fn solve_bundle(
+        &self,
+        a: MatRef<'_, f64>,
+        directions: &[Vec<f64>],
+        cancel: Cancel<'_>,
+    ) -> Result<Vec<NoisyWidth>, Error> {
+        check_cancel(cancel)?;
+        let mut scaled = Vec::with_capacity(directions.len());
+        for g in directions {
+            check_vector("the direction", g, a.ncols())?;
+            scaled.push(normalised(g));
+        }
+        let mut records: Vec<Record<'_>> = scaled.iter().map(|(g, _)| self.record(g)).collect();
+        let factor = || Resolvent::new(a, &self.solver.ball.weights, self.sigma);
+        if let Some(resolvent) = self.resolvent.get_or_init(factor) {
+            resolvent.solve(a, &mut records, self.solver.max_iterations, cancel)?;
+        }
+        let pairs = records.into_iter().zip(&scaled);
+        pairs
+            .map(|(record, &(_, unit))| self.settle(record, unit, cancel))
+            .collect()
+    }
+
+    fn record<'p>(&'p self, g: &'p [f64]) -> Record<'p> {
         let goal = Goal::Width {
-            g: &g,
+            g,
             sigma: self.sigma,
         };
-        let mut records = [Record::new(
-            self.solver.problem(goal),
-            Tolerance::both(self.solver.gap),
-        )];
+        Record::new(self.solver.problem(goal), Tolerance::both(self.solver.gap))
+    }
+
+    /// Gives the methods their turns until `record` is settled. Its direction was divided by `unit`.
+    fn settle(
+        &self,
+        record: Record<'_>,
+        unit: f64,
+        cancel: Cancel<'_>,
+    ) -> Result<NoisyWidth, Error> {
+        let mut records = [record];
         if self.method() == Method::ActiveSet {
             self.solver
                 .try_active_set(&mut records, self.solver.full_budget(), cancel)?;

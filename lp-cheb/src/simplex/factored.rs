@@ -30,7 +30,7 @@ const LARGEST_SOUND_ENTRY: f64 = 1e3;
 #[derive(Clone, Debug)]
 pub(super) struct Factored {
     /// The original, against which every answer is judged.
-    a: Panels<f64>,
+    pub(super) a: Panels<f64>,
     /// The diagonal of `D`.
     pub(super) row_scales: Vec<f64>,
     /// The decision on the rank. With a direct reducer, its condition number may be only a bound.

@@ -11,6 +11,7 @@ use faer::{Accum, Mat, MatRef, Par};
 use mstar_simd::{Aligned, dispatch};
 
 use super::panels::Panels;
+use crate::across_lanes::NormalMap;
 use crate::cancel::Cancel;
 use crate::error::Error;
 use crate::factor::cholesky;
@@ -21,7 +22,7 @@ const LEAST_DIMENSION: usize = 16;
 
 /// The two subspaces of `[I T]`, each the orthogonal complement of the other.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Space {
+pub(super) enum Space {
     Row,
     Null,
 }
@@ -31,10 +32,10 @@ enum Space {
 pub(super) struct Guide {
     /// Orthonormal rows that span `space`.
     vectors: Panels<f32>,
-    space: Space,
+    pub(super) space: Space,
     /// The place in those vectors of each column of `[I T]`.
     places: Vec<usize>,
-    rank: usize,
+    pub(super) rank: usize,
 }
 
 impl Guide {
@@ -71,6 +72,19 @@ impl Guide {
             space: Space::Null,
             places: order.to_vec(),
             rank,
+        })
+    }
+
+    /// The number of columns of `[I T]`.
+    pub(super) fn cols(&self) -> usize {
+        self.places.len()
+    }
+
+    /// The projection on the guide's space, for bundles in the order of `[I T]`.
+    pub(super) fn normal_map(&self) -> NormalMap {
+        let vectors = &self.vectors;
+        NormalMap::from_fn((vectors.rows, self.cols()), |row, col| {
+            vectors.data[vectors.locate(self.places[col]).at(row)]
         })
     }
 
@@ -117,7 +131,7 @@ impl Guide {
         if !scale_to_length(&mut offset, 1.0) {
             return Ok(None);
         }
-        let cols = self.places.len();
+        let cols = self.cols();
         let mut coefficients = vec![0.0; self.vectors.rows];
         // A step costs about as much as a pivot, and this many gave the least time.
         let steps = (cols - self.rank).isqrt();
@@ -196,7 +210,7 @@ fn orthonormal_columns(t: MatRef<'_, f64>, space: Space) -> Option<Mat<f64>> {
 }
 
 /// Returns `false` if the length of `v` is zero or out of range.
-fn scale_to_length(v: &mut [f32], length: f32) -> bool {
+pub(super) fn scale_to_length(v: &mut [f32], length: f32) -> bool {
     let squared_length = dispatch!(|simd| mstar_simd::dot(simd, v, v));
     let factor = length / squared_length.sqrt();
     if !factor.is_normal() {

@@ -12,13 +12,16 @@
 //! | Reduce the matrix to `[I T]` | `factored`, `system` |
 //! | Let ill-conditioned equations miss by their rounding | `relaxed` |
 //! | Run the stages below, in single precision and then in double | `search` |
-//! | Guess the optimal basis, and pivot there | `guide`, `crash` |
+//! | Guess the optimal basis, and pivot there | `guide`, `batch_guide`, `crash` |
+//! | Leave out the columns that a good guess rules out | `sifting` |
 //! | Pivot to the optimum | `tableau`, `long_step` |
 //! | Compute the vertex in double precision, and prove it | `refine` |
-//! | Store and multiply matrices | `panels`, `products` |
+//! | Store and multiply matrices | `panels`, `products`, `columns` |
 
 mod basis_pursuit;
+mod batch_guide;
 mod chebyshev;
+mod columns;
 mod crash;
 mod factored;
 mod guide;
@@ -29,6 +32,7 @@ mod products;
 mod refine;
 mod relaxed;
 mod search;
+mod sifting;
 mod system;
 mod tableau;
 

@@ -3,6 +3,8 @@
 //! Each kernel keeps a small block of sums in registers, so that it writes each result once and has
 //! several independent multiplications in flight.
 
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, MatRef, Par};
 use mstar_simd::{Pack, Real, Simd, dispatch};
 
 use super::panels::{ColumnPlace, PANEL_VECTORS, Panels, with_panel_vectors};
@@ -117,6 +119,38 @@ impl<T: Real> Panels<T> {
     }
 }
 
+impl Panels<f64> {
+    /// `self x`, for the first `x.nrows()` columns.
+    pub(super) fn times_matrix(&self, x: MatRef<'_, f64>) -> Mat<f64> {
+        let mut out = Mat::zeros(self.rows, x.ncols());
+        for first_col in (0..x.nrows()).step_by(self.width) {
+            let panel = self.panel(first_col, x.nrows());
+            let part = x.subrows(first_col, panel.ncols());
+            matmul(&mut out, Accum::Add, panel, part, 1.0, Par::Seq);
+        }
+        out
+    }
+
+    /// `selfᵀ y`, for the first `cols` columns and the first `y.nrows()` rows.
+    pub(super) fn transposed_times_matrix(&self, y: MatRef<'_, f64>, cols: usize) -> Mat<f64> {
+        let mut out = Mat::zeros(cols, y.ncols());
+        for first_col in (0..cols).step_by(self.width) {
+            let panel = self.panel(first_col, cols).subrows(0, y.nrows());
+            let part = out.subrows_mut(first_col, panel.ncols());
+            matmul(part, Accum::Replace, panel.transpose(), y, 1.0, Par::Seq);
+        }
+        out
+    }
+
+    /// The panel that starts at `first_col`, without any columns from `end` on.
+    fn panel(&self, first_col: usize, end: usize) -> MatRef<'_, f64> {
+        let ColumnPlace { start, stride } = self.locate(first_col);
+        let entries = &self.data[start..][..self.rows * stride];
+        let panel = MatRef::from_row_major_slice(entries, self.rows, stride);
+        panel.subcols(0, stride.min(end - first_col))
+    }
+}
+
 /// [`Panels::subtract_product`] for one or two rows of a panel that is `N` vectors wide, from the
 /// even `first_row` on. `rights` is the matching panel of the right factor.
 #[inline(always)]
@@ -184,7 +218,6 @@ fn weighted_row_sum<T: Real, S: Simd, const N: usize>(
 
 #[cfg(test)]
 mod tests {
-    use faer::Mat;
     use mstar_simd::Aligned;
     use test_support::{col, gaussian_matrix, to_vec};
 
@@ -238,6 +271,19 @@ mod tests {
     fn products_with_vectors_are_exact_on_whole_numbers() {
         check_products_with_vectors::<f32>();
         check_products_with_vectors::<f64>();
+    }
+
+    #[test]
+    fn products_with_matrices_are_exact_on_whole_numbers() {
+        for (rows, cols) in shapes() {
+            let a = whole_numbers(rows, cols, 0);
+            let panels = Panels::<f64>::from_matrix(a.as_ref());
+            let x = whole_numbers(cols, 3, 1);
+            assert_eq!(panels.times_matrix(x.as_ref()), &a * &x);
+            let y = whole_numbers(rows - 1, 3, 2);
+            let expected = a.get(..rows - 1, ..).transpose() * &y;
+            assert_eq!(panels.transposed_times_matrix(y.as_ref(), cols), expected);
+        }
     }
 
     #[test]

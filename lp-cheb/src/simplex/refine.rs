@@ -16,12 +16,17 @@
 
 use mstar_simd::{Aligned, Real};
 
+use super::columns::Columns;
 use super::system::System;
 use super::tableau::Tableau;
 use crate::vector::{add_scaled, dot, norm_1, norm_max};
 
 /// Enough for a tableau that gains only three digits a round.
 const MAX_ROUNDS: usize = 6;
+
+/// A tableau in single precision needs more rounds than this. In them the dual solution is computed
+/// only on the basis, where that is cheaper.
+const EARLY_ROUNDS: usize = 2;
 
 /// The residual, relative to the largest entry of `x`, that is put down to rounding: 18 epsilons.
 const PRIMAL_RESIDUAL: f64 = 4e-15;
@@ -35,6 +40,8 @@ pub(super) struct Equations<'a> {
     /// Empty for a row of zeros.
     pub(super) last_row: &'a [f64],
     pub(super) rhs: &'a [f64],
+    /// The system's `T` again, if there is such a copy. It changes only the speed.
+    pub(super) columns: Option<&'a Columns>,
 }
 
 /// A primal and a dual solution, each with an entry for each variable.
@@ -75,6 +82,15 @@ impl Equations<'_> {
         }
     }
 
+    /// The column of a `variable` of `T`, down to the last row.
+    pub(super) fn column(&self, variable: usize) -> Vec<f64> {
+        let rows = self.rhs.len();
+        let mut column = vec![0.0; rows];
+        self.system.double.read_column(variable - rows, &mut column);
+        column[rows - 1] = self.last_row[variable - rows];
+        column
+    }
+
     /// The basic solution after at most `rounds` rounds, without the cost of checking the last.
     pub(super) fn rough_solution<T: Real>(&self, tableau: &Tableau<T>, rounds: usize) -> Vec<f64> {
         let mut primal = Primal::new(self, tableau);
@@ -89,20 +105,39 @@ impl Equations<'_> {
         primal.into_solution()
     }
 
+    /// The columns of `T` in the basis, if there are [`columns`](Self::columns) to use them on.
+    fn support<T: Real>(&self, tableau: &Tableau<T>) -> Vec<usize> {
+        if self.columns.is_none() {
+            return Vec::new();
+        }
+        let rows = self.rhs.len();
+        // A branch here would be mispredicted for most unit columns.
+        let mut support = vec![0; rows];
+        let mut count = 0;
+        for &variable in &tableau.basic {
+            support[count] = variable.wrapping_sub(rows);
+            count += usize::from(variable >= rows);
+        }
+        support.truncate(count);
+        support
+    }
+
     /// The `z` that equals the tableau's signs on the basic variables.
     fn dual<T: Real>(&self, tableau: &Tableau<T>) -> Vec<f64> {
         let t = &self.system.double;
         let rows = self.rhs.len();
+        let support = self.support(tableau);
         let basic_signs = || tableau.basic.iter().zip(tableau.signs());
         let mut z = vec![0.0; rows + t.cols];
         let mut residual = vec![0.0; rows];
         let mut rounded_residual = vec![T::ZERO; rows];
         let mut correction = Aligned::zeros(tableau.body.cols);
-        for _ in 0..MAX_ROUNDS {
+        let mut is_whole = true;
+        for round in 0..MAX_ROUNDS {
             for (residual, (&variable, sign)) in residual.iter_mut().zip(basic_signs()) {
                 *residual = sign.wide() - z[variable];
             }
-            if norm_max(&residual) <= DUAL_RESIDUAL {
+            if is_whole && norm_max(&residual) <= DUAL_RESIDUAL {
                 break;
             }
             for (rounded, &residual) in rounded_residual.iter_mut().zip(&residual) {
@@ -120,7 +155,12 @@ impl Equations<'_> {
                 z[variable] += correction.wide();
             }
             let (y, others) = z.split_at_mut(rows);
-            t.transposed_times(y, others);
+            let columns = self.columns.filter(|_| round < EARLY_ROUNDS);
+            is_whole = columns.is_none();
+            match columns {
+                Some(columns) => columns.transposed_times(&support, y, others),
+                None => t.transposed_times(y, others),
+            }
             add_scaled(
                 &mut others[..self.last_row.len()],
                 y[rows - 1],
@@ -141,6 +181,7 @@ struct Primal<'a, T: Real> {
     /// An entry for each row, and then zeros. Any variable can so index it without a branch.
     residual: Vec<f64>,
     residual_size: f64,
+    support: Vec<usize>,
     /// Memory for the products.
     nonbasic_residual: Aligned<T>,
     correction: Vec<T>,
@@ -160,6 +201,7 @@ impl<'a, T: Real> Primal<'a, T> {
             x: vec![0.0; rows + t_cols],
             residual,
             residual_size: f64::INFINITY,
+            support: equations.support(tableau),
             nonbasic_residual: Aligned::zeros(tableau.body.cols),
             correction: vec![T::ZERO; rows],
             x_on_t: Aligned::zeros(t_cols),
@@ -187,12 +229,16 @@ impl<'a, T: Real> Primal<'a, T> {
             system,
             last_row,
             rhs,
+            columns,
         } = *self.equations;
         let rows = rhs.len();
         // The residual first holds the product with T.
-        let residual = &mut self.residual[..rows];
         self.x_on_t.copy_from_slice(&self.x[rows..]);
-        system.double.times(&self.x_on_t, residual);
+        match columns {
+            Some(columns) => columns.times(&self.support, &self.x_on_t, &mut self.residual),
+            None => system.double.times(&self.x_on_t, &mut self.residual),
+        }
+        let residual = &mut self.residual[..rows];
         residual[rows - 1] = dot(last_row, &self.x_on_t);
         for ((residual, rhs), x_on_unit) in residual.iter_mut().zip(rhs).zip(&self.x) {
             *residual = rhs - x_on_unit - *residual;
@@ -261,6 +307,7 @@ mod tests {
                 system: &self.system,
                 last_row: &self.last_row,
                 rhs: &self.rhs,
+                columns: None,
             }
         }
 
@@ -278,6 +325,17 @@ mod tests {
     fn a_tableau_in_single_precision_gives_solutions_in_double() {
         let case = Case::new();
         case.assert_exact(&case.equations().vertex(&case.tableau));
+    }
+
+    #[test]
+    fn the_columns_of_the_basis_give_the_same_solutions() {
+        let case = Case::new();
+        let columns = Columns::new(&case.system);
+        let equations = Equations {
+            columns: Some(&columns),
+            ..case.equations()
+        };
+        case.assert_exact(&equations.vertex(&case.tableau));
     }
 
     #[test]

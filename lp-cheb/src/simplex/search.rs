@@ -6,10 +6,12 @@
 
 use mstar_simd::Real;
 
+use super::columns::Columns;
 use super::crash::Crash;
 use super::guide::Guide;
 use super::panels::Panels;
 use super::refine::{Equations, Vertex};
+use super::sifting::{self, Admission};
 use super::system::System;
 use super::tableau::Tableau;
 use crate::cancel::Cancel;
@@ -28,6 +30,36 @@ const OPTIMAL_ERROR: f64 = 1e-7;
 /// It only guards against cycling: the recorded problems take fewer than two pivots a column.
 const BASE_PIVOT_LIMIT: usize = 100;
 const PIVOT_LIMIT_PER_COLUMN: usize = 10;
+
+/// Sifting seldom takes more than two rounds. After this many, the guess has failed.
+const MAX_SIFTING_ROUNDS: usize = 8;
+
+/// How likely each variable is to be basic.
+#[derive(Clone, Copy)]
+pub(super) enum Guess<'a> {
+    None,
+    /// Merits that give a first basis.
+    Rough(&'a [f32]),
+    /// Merits that also rule out most columns, with the copy of `T` that suits so few.
+    Close(&'a [f32], &'a Columns),
+}
+
+/// The last row of a Chebyshev problem, scaled to a largest entry of 1.
+pub(super) struct LastRow {
+    pub(super) entries: Vec<f64>,
+    /// The largest entry before that. The row is not scaled if this is 0 or has overflowed.
+    size: f64,
+}
+
+impl LastRow {
+    pub(super) fn new(mut entries: Vec<f64>) -> Self {
+        let size = norm_max(&entries);
+        if size.is_normal() {
+            scale(&mut entries, 1.0 / size);
+        }
+        Self { entries, size }
+    }
+}
 
 /// How one run of the simplex starts.
 #[derive(Clone, Copy)]
@@ -115,26 +147,42 @@ impl Workspace {
     pub(super) fn chebyshev(
         &mut self,
         system: &System,
-        mut last_row: Vec<f64>,
+        last_row: Vec<f64>,
         cancel: Cancel<'_>,
     ) -> Result<Outcome, Error> {
-        let size = norm_max(&last_row);
+        let last_row = LastRow::new(last_row);
+        let merits = match &system.guide {
+            Some(guide) => guide.merits(&last_row.entries, cancel)?,
+            None => None,
+        };
+        let guess = merits.as_deref().map_or(Guess::None, Guess::Rough);
+        self.chebyshev_from(system, &last_row, guess, cancel)
+    }
+
+    /// As [`chebyshev`](Self::chebyshev), from the caller's `guess`.
+    pub(super) fn chebyshev_from(
+        &mut self,
+        system: &System,
+        last_row: &LastRow,
+        guess: Guess<'_>,
+        cancel: Cancel<'_>,
+    ) -> Result<Outcome, Error> {
+        let size = last_row.size;
         if !size.is_normal() {
             return Ok(Outcome::zero(system, size));
         }
-        scale(&mut last_row, 1.0 / size);
         let mut rhs = vec![0.0; system.rank + 1];
         rhs[system.artificial()] = 1.0;
         let equations = Equations {
             system,
-            last_row: &last_row,
+            last_row: &last_row.entries,
             rhs: &rhs,
+            columns: match guess {
+                Guess::Close(_, columns) => Some(columns),
+                _ => None,
+            },
         };
-        let merits = match &system.guide {
-            Some(guide) => guide.merits(&last_row, cancel)?,
-            None => None,
-        };
-        let found = self.search(&equations, merits.as_deref(), cancel)?;
+        let found = self.search(&equations, guess, cancel)?;
         let Vertex { x, z, error } = found.vertex;
         // In z the direction is multiplied by the dual variable of the last row.
         let multiplier = z[system.artificial()];
@@ -170,8 +218,10 @@ impl Workspace {
             system,
             last_row: &[],
             rhs: &rhs,
+            columns: None,
         };
-        let found = self.search(&equations, merits.as_deref(), cancel)?;
+        let guess = merits.as_deref().map_or(Guess::None, Guess::Rough);
+        let found = self.search(&equations, guess, cancel)?;
         Ok(Outcome {
             x: system.in_original_order(&found.vertex.x, size),
             z: system.in_original_order(&found.vertex.z, 1.0),
@@ -181,14 +231,20 @@ impl Workspace {
         })
     }
 
-    /// `merits` say how likely each variable is to be basic, if there is a guess.
     fn search(
         &mut self,
         equations: &Equations<'_>,
-        merits: Option<&[f32]>,
+        guess: Guess<'_>,
         cancel: Cancel<'_>,
     ) -> Result<Found, Error> {
-        let mut best = self.search_in_single(equations, merits, cancel)?;
+        let mut best = match guess {
+            Guess::None => self.search_in_single(equations, None, cancel)?,
+            Guess::Rough(merits) => self.search_in_single(equations, Some(merits), cancel)?,
+            Guess::Close(merits, columns) => match self.sift(equations, merits, columns, cancel)? {
+                Some(found) => found,
+                None => self.search_in_single(equations, Some(merits), cancel)?,
+            },
+        };
         for (round, attempt) in DOUBLE_ATTEMPTS.into_iter().enumerate() {
             if best.vertex.error <= equations.system.proved_error {
                 break;
@@ -211,6 +267,47 @@ impl Workspace {
             }
         }
         Ok(best)
+    }
+
+    /// The search in single precision on the columns of high merit. `None` if they are not enough,
+    /// or if there are no others.
+    fn sift(
+        &mut self,
+        equations: &Equations<'_>,
+        merits: &[f32],
+        columns: &Columns,
+        cancel: Cancel<'_>,
+    ) -> Result<Option<Found>, Error> {
+        let system = equations.system;
+        let Some(chosen) = sifting::candidates(system, merits) else {
+            return Ok(None);
+        };
+        let tableau = &mut self.single;
+        sifting::start(tableau, equations, columns, &chosen);
+        remove_artificial(tableau, equations);
+        if tableau.basic.contains(&system.artificial()) {
+            return Ok(None);
+        }
+        let mut pivots = self.crash.run(tableau, merits, cancel)?;
+        // All rounds share one perturbation, or a degenerate vertex would start each afresh.
+        SINGLE_ATTEMPT.perturb(tableau, equations);
+        for _ in 0..MAX_SIFTING_ROUNDS {
+            let found = optimise(tableau, equations, cancel)?;
+            pivots += found.pivots;
+            if found.vertex.error > system.proved_error {
+                match sifting::admit(tableau, equations, &found.vertex) {
+                    Admission::Made => continue,
+                    Admission::NoRoom => break,
+                    Admission::NoneNeeded => {}
+                }
+            }
+            return Ok(Some(Found {
+                vertex: found.vertex,
+                pivots,
+                hit_limit: false,
+            }));
+        }
+        Ok(None)
     }
 
     fn search_in_single(
@@ -249,30 +346,54 @@ impl Attempt {
         equations: &Equations<'_>,
         cancel: Cancel<'_>,
     ) -> Result<Found, Error> {
+        self.perturb(tableau, equations);
+        optimise(tableau, equations, cancel)
+    }
+
+    /// Gives the tableau its basic solution.
+    fn perturb<T: Real>(self, tableau: &mut Tableau<T>, equations: &Equations<'_>) {
         let x = equations.rough_solution(tableau, self.refinements);
         tableau.set_solution(
             &x,
             self.perturbation * norm_1(&x) / tableau.basic.len() as f64,
         );
-        let limit = BASE_PIVOT_LIMIT + PIVOT_LIMIT_PER_COLUMN * equations.system.cols();
-        let pivots = tableau.optimise(limit, cancel)?;
-        Ok(Found {
-            vertex: equations.vertex(tableau),
-            pivots,
-            hit_limit: pivots == limit,
-        })
     }
 }
 
-/// Resets the tableau to `t`, the system's `T` in its precision. If there is a last row, the
-/// artificial variable gives way to that row's largest entry, and may not return.
+/// Pivots from the tableau's basic solution to an optimal one.
+fn optimise<T: Real>(
+    tableau: &mut Tableau<T>,
+    equations: &Equations<'_>,
+    cancel: Cancel<'_>,
+) -> Result<Found, Error> {
+    let limit = BASE_PIVOT_LIMIT + PIVOT_LIMIT_PER_COLUMN * equations.system.cols();
+    let pivots = tableau.optimise(limit, cancel)?;
+    Ok(Found {
+        vertex: equations.vertex(tableau),
+        pivots,
+        hit_limit: pivots == limit,
+    })
+}
+
+/// Resets the tableau to `t`, the system's `T` in its precision.
 fn start<T: Real>(tableau: &mut Tableau<T>, t: &Panels<T>, equations: &Equations<'_>) {
+    tableau.reset(t, equations.system.nullity, equations.last_row);
+    remove_artificial(tableau, equations);
+}
+
+/// If there is a last row, the artificial variable of a fresh tableau gives way to the largest entry
+/// of that row, and may not return.
+fn remove_artificial<T: Real>(tableau: &mut Tableau<T>, equations: &Equations<'_>) {
     let Equations {
         system, last_row, ..
     } = *equations;
-    tableau.reset(t, system.nullity, last_row);
-    let size = |col: usize| last_row[col].abs();
-    if let Some(col) = (0..last_row.len()).max_by(|&a, &b| size(a).total_cmp(&size(b))) {
+    if last_row.is_empty() {
+        return;
+    }
+    let first_of_t = system.artificial() + 1;
+    let size = |&variable: &usize| last_row[variable - first_of_t].abs();
+    let sizes = tableau.nonbasic.iter().map(size).enumerate();
+    if let Some((col, _)) = sizes.max_by(|(_, a), (_, b)| a.total_cmp(b)) {
         tableau.force(col, |leaving| leaving == system.artificial());
         tableau.bar(col);
     }

@@ -10,7 +10,7 @@
 //! [  0     1  last_row  ]
 //! ```
 
-use faer::MatRef;
+use faer::{Mat, MatRef};
 use mstar_simd::Aligned;
 
 use super::guide::Guide;
@@ -76,8 +76,24 @@ impl System {
         let mut eliminated = Aligned::zeros(self.double.cols);
         self.double
             .transposed_times(&on_unit_columns, &mut eliminated);
+        self.on_other_columns_less(g, &eliminated)
+    }
+
+    /// [`last_row`](Self::last_row) for each of `directions`, in one pass over `T`.
+    pub(super) fn last_rows(&self, directions: &[Vec<f64>]) -> Vec<Vec<f64>> {
+        let units = self.unit_columns();
+        let on_units = Mat::from_fn(self.rank, directions.len(), |i, k| directions[k][units[i]]);
+        let eliminated = self
+            .double
+            .transposed_times_matrix(on_units.as_ref(), self.nullity);
+        let row =
+            |(k, g): (usize, &Vec<f64>)| self.on_other_columns_less(g, eliminated.col_as_slice(k));
+        directions.iter().enumerate().map(row).collect()
+    }
+
+    fn on_other_columns_less(&self, g: &[f64], eliminated: &[f64]) -> Vec<f64> {
         let mut row: Vec<f64> = self.other_columns().iter().map(|&i| g[i]).collect();
-        add_scaled(&mut row, -1.0, &eliminated);
+        add_scaled(&mut row, -1.0, eliminated);
         row
     }
 

@@ -57,16 +57,26 @@ impl<T: Real> Tableau<T> {
     /// Starts again from the unit basis of `[I start]`. `start` has `nullity` columns before its
     /// padding, and `last_row` is written over its last row.
     pub(super) fn reset(&mut self, start: &Panels<T>, nullity: usize, last_row: &[f64]) {
-        let rows = start.rows;
-        if self.body.rows != rows || self.body.cols != start.cols {
-            self.allocate(rows, start.cols);
-        }
+        self.reset_basis(start.rows, 0..nullity);
         self.body.data.copy_from_slice(&start.data);
-        self.body.set_row(rows - 1, last_row);
+        self.body.set_row(start.rows - 1, last_row);
+    }
+
+    /// Starts again from the unit basis of so many `rows`, beside these `columns` of `T`. The caller
+    /// fills the body.
+    pub(super) fn reset_basis(
+        &mut self,
+        rows: usize,
+        columns: impl ExactSizeIterator<Item = usize>,
+    ) {
+        let cols = padded::<T>(columns.len());
+        if self.body.rows != rows || self.body.cols != cols {
+            self.allocate(rows, cols);
+        }
         self.basic.clear();
         self.basic.extend(0..rows);
         self.nonbasic.clear();
-        self.nonbasic.extend(rows..rows + nullity);
+        self.nonbasic.extend(columns.map(|col| rows + col));
         self.solution.clear();
         self.pivot_row.fill(T::ZERO);
         self.thresholds
@@ -91,6 +101,15 @@ impl<T: Real> Tableau<T> {
     /// Keeps column `col` from entering, until the next reset.
     pub(super) fn bar(&mut self, col: usize) {
         self.thresholds[col] = T::INFINITY;
+    }
+
+    /// Gives column `col` to `variable`, whose own column is the basis times `coefficients`. They
+    /// have an entry for each variable.
+    pub(super) fn replace_column(&mut self, col: usize, variable: usize, coefficients: &[f64]) {
+        self.nonbasic[col] = variable;
+        for (row, &basic) in self.basic.iter().enumerate() {
+            *self.body.entry_mut(row, col) = T::of(coefficients[basic]);
+        }
     }
 
     /// Brings column `col` into the basis in place of the variable, among those that `may_leave`,

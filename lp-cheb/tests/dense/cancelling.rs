@@ -72,3 +72,13 @@ fn a_solve_on_a_null_basis_stops() {
     });
     assert!(questions > 1, "{questions}");
 }
+
+#[test]
+fn a_batch_stops_at_any_question() {
+    let problem = Chebyshev::new(gaussian_matrix(40, 150, 0).as_ref()).unwrap();
+    let directions: Vec<Vec<f64>> = (1..=18).map(|index| normals(150, index)).collect();
+    let expected = problem.solve_batch(&directions).unwrap();
+    let solve =
+        |_: &mut Workspace, cancel: Cancel<'_>| problem.solve_batch_until(&directions, cancel);
+    assert!(check_cancelling(&expected, solve) > directions.len());
+}

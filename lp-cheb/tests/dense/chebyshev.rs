@@ -11,7 +11,7 @@ use test_support::{
 
 use crate::inputs::{any_kind, direction, matrix, misfit, well_scaled_kind, width};
 
-const RECORDED_CASES: [&str; 13] = [
+pub(crate) const RECORDED_CASES: [&str; 13] = [
     "cos2_100x200",
     "dependent_rows",
     "gaussian_64x128",

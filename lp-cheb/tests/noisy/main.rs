@@ -1,5 +1,6 @@
 //! Tests of the noisy solvers through their public API.
 
+mod batch;
 mod cases;
 mod hard;
 mod inputs;
