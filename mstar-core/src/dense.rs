@@ -1,17 +1,16 @@
 //! The section of a dense matrix.
 
-use faer::{Mat, MatRef};
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, MatRef, Par};
 use lp_cheb::matrix_free::{LinearOperator, Norm, Projection, RowSpace, Scs};
-use lp_cheb::{Cancel, Chebyshev, Conditioning, Workspace};
+use lp_cheb::{Cancel, Chebyshev, Conditioning};
 
+use crate::control::Control;
 use crate::error::{Error, require_equal};
-use crate::progress::{NEVER, stop_if};
-use crate::section::Section;
+use crate::progress::NEVER;
+use crate::section::{LANE_BATCH, Section};
 use crate::solver::Solver;
-use crate::width::{Samples, Width, null_length};
-
-/// Enough solves to pay for the allocation of one workspace.
-const SIMPLEX_BATCH: usize = 8;
+use crate::width::{Samples, Width};
 
 /// The projection solver shares each matrix product within a batch, which pays from about 16
 /// directions. The estimator's pilot is two such batches.
@@ -26,6 +25,7 @@ pub struct DenseSection {
     row_space: RowSpace,
     engine: Engine,
     norm: Norm,
+    control: Control,
     /// The simplex and OSQP see A·diag(w) and w∘g, which is the same problem.
     weights: Option<Vec<f64>>,
 }
@@ -60,8 +60,10 @@ impl DenseSection {
     ///
     /// [`Error::Solver`] if `a` has no columns, or an entry that is not finite.
     pub fn new(a: MatRef<'_, f64>, solver: Solver) -> Result<Self, Error> {
+        let row_space = RowSpace::new(a)?;
         Ok(Self {
-            row_space: RowSpace::new(a)?,
+            control: Control::new(row_space.basis(), None),
+            row_space,
             engine: Engine::new(a, solver)?,
             norm: Norm::l1(),
             weights: None,
@@ -89,6 +91,7 @@ impl DenseSection {
         };
         let scaled = Mat::from_fn(rows.nrows(), rows.ncols(), |i, j| rows[(i, j)] * weights[j]);
         Ok(Self {
+            control: Control::new(row_space.basis(), Some(weights)),
             row_space,
             engine: Engine::new(scaled.as_ref(), solver)?,
             norm,
@@ -128,16 +131,17 @@ impl DenseSection {
             let what = "the number of columns and the length of a direction";
             require_equal(what, self.dimension(), g.len())?;
         }
+        let null_parts = self.null_parts(directions);
+        let lengths: Vec<f64> = null_parts.col_iter().map(|part| part.norm_l2()).collect();
         let mut widths = Vec::with_capacity(directions.len());
         let mut maximisers = Vec::new();
         match &self.engine {
             Engine::Simplex(problem) => {
-                let mut workspace = Workspace::new();
-                for g in directions {
-                    stop_if(cancel)?;
-                    let direction = self.times_weights(g);
-                    let solution = problem.solve_until(&direction, &mut workspace, cancel)?;
-                    widths.push(Width::of_simplex(&solution, self.null_length(g)));
+                let weighted: Vec<Vec<f64>> =
+                    directions.iter().map(|g| self.times_weights(g)).collect();
+                let solutions = problem.solve_batch_until(&weighted, cancel)?;
+                for (solution, &length) in solutions.iter().zip(&lengths) {
+                    widths.push(Width::of_simplex(solution, length));
                     maximisers.push(self.times_weights(&solution.x));
                 }
             }
@@ -148,8 +152,8 @@ impl DenseSection {
                     directions,
                     cancel,
                 )?;
-                for (g, bracket) in directions.iter().zip(brackets) {
-                    widths.push(Width::of_bracket(&bracket, self.null_length(g)));
+                for (bracket, &length) in brackets.into_iter().zip(&lengths) {
+                    widths.push(Width::of_bracket(&bracket, length));
                     maximisers.push(bracket.x);
                 }
             }
@@ -163,7 +167,7 @@ impl DenseSection {
             #[cfg(feature = "osqp")]
             Engine::Osqp(problem) => {
                 for g in directions {
-                    stop_if(cancel)?;
+                    crate::progress::stop_if(cancel)?;
                     let solution = problem.chebyshev(&self.times_weights(g))?;
                     let x = self.times_weights(&solution.x);
                     widths.push(Width::of_osqp(
@@ -175,6 +179,11 @@ impl DenseSection {
                     ));
                 }
             }
+        }
+        for (index, width) in widths.iter_mut().enumerate() {
+            width.excess = self
+                .control
+                .excess(null_parts.col_as_slice(index), lengths[index]);
         }
         if !self.engine_widens() {
             for (width, g) in widths.iter_mut().zip(directions) {
@@ -206,8 +215,31 @@ impl DenseSection {
         )
     }
 
-    fn null_length(&self, g: &[f64]) -> f64 {
-        null_length(&self.row_space, g, &mut self.row_space.scratch())
+    /// The part of each direction in the null space, as a column.
+    fn null_parts(&self, directions: &[Vec<f64>]) -> Mat<f64> {
+        let basis = self.row_space.basis();
+        let mut parts = Mat::zeros(basis.ncols(), directions.len());
+        for (index, g) in directions.iter().enumerate() {
+            parts.col_as_slice_mut(index).copy_from_slice(g);
+        }
+        let mut coordinates = Mat::zeros(basis.nrows(), directions.len());
+        matmul(
+            &mut coordinates,
+            Accum::Replace,
+            basis,
+            &parts,
+            1.0,
+            Par::Seq,
+        );
+        matmul(
+            &mut parts,
+            Accum::Add,
+            basis.transpose(),
+            &coordinates,
+            -1.0,
+            Par::Seq,
+        );
+        parts
     }
 }
 
@@ -222,7 +254,7 @@ impl Section for DenseSection {
 
     fn batch(&self) -> usize {
         match self.engine {
-            Engine::Simplex(_) => SIMPLEX_BATCH,
+            Engine::Simplex(_) => LANE_BATCH,
             Engine::Projection(_) => PROJECTION_BATCH,
             _ => 1,
         }

@@ -2,6 +2,7 @@
 
 use lp_cheb::Status;
 
+use crate::control;
 use crate::error::{Error, require_equal};
 use crate::statistics::{mean, std_error, student_95};
 use crate::width::Width;
@@ -45,7 +46,8 @@ pub struct Difference {
 }
 
 impl Estimate {
-    /// Averages `widths`, each rescaled to `null_length` if there is one.
+    /// Averages `widths`, each rescaled to `null_length` and corrected by its control variate if
+    /// there is such a length.
     pub(crate) fn new(widths: Vec<Width>, null_length: Option<f64>) -> Self {
         let scale = |width: &Width| match null_length {
             Some(length) => length / width.null_length.max(f64::MIN_POSITIVE),
@@ -57,12 +59,30 @@ impl Estimate {
                 .map(|width| part(width) * scale(width))
                 .collect()
         };
-        let terms = rescaled(Width::value);
+        let values = rescaled(Width::value);
+        let corrections = match null_length {
+            Some(_) => {
+                let excesses: Vec<f64> = widths.iter().map(|width| width.excess).collect();
+                control::corrections(&values, &excesses)
+            }
+            None => vec![0.0; values.len()],
+        };
+        let pairs = values.iter().zip(&corrections);
+        let terms: Vec<f64> = pairs
+            .map(|(value, correction)| value - correction)
+            .collect();
+        // The bounds move in proportion, so that one of 0 stays there and one at the mean follows it.
+        let uncorrected = mean(&values);
+        let kept = if uncorrected > 0.0 {
+            1.0 - mean(&corrections) / uncorrected
+        } else {
+            1.0
+        };
         Self {
-            mean: mean(&terms),
+            mean: kept * uncorrected,
             std_error: std_error(&terms),
-            lower: mean(&rescaled(|width| width.lower)),
-            upper: mean(&rescaled(|width| width.upper)),
+            lower: kept * mean(&rescaled(|width| width.lower)),
+            upper: kept * mean(&rescaled(|width| width.upper)),
             widths,
             terms,
         }

@@ -4,7 +4,8 @@
 //! A sample is the section's width along a Gaussian direction g. It is the length of g in the null
 //! space times a factor that is independent of that length. So replacing the length by its known
 //! mean leaves the estimate unbiased, and removes most of its variance. With noise the
-//! whole of g takes the place of its part in the null space.
+//! whole of g takes the place of its part in the null space. For a real dense matrix without noise,
+//! a [control variate](crate::control) removes most of what is left.
 //!
 //! Sampling to a precision goes in rounds. Each round predicts from the spread so far how many
 //! samples are needed, since the interval narrows as one over the root of their number.
@@ -91,7 +92,8 @@ impl<'a> Estimator<'a> {
         self
     }
 
-    /// Averages the samples as they are, without replacing each direction's length by its mean.
+    /// Averages the samples as they are, without replacing each direction's length by its mean and
+    /// without a control variate.
     pub fn plain(mut self) -> Self {
         self.plain = true;
         self
@@ -259,7 +261,7 @@ impl<'a> Estimator<'a> {
                 .map(|g| section.solve(g, self.cancel))
                 .collect()
         };
-        let samples = self.solve_in_batches(0..count, section.batch(), direction, solve)?;
+        let samples = self.solve_in_batches(0..count, 1, direction, solve)?;
 
         let (widths, solutions) = samples.into_iter().unzip();
         let estimate = Estimate::new(widths, length);

@@ -4,6 +4,7 @@
 mod bound;
 mod coherence;
 mod complex;
+mod control;
 mod dense;
 pub mod ensembles;
 mod error;

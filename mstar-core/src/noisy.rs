@@ -9,7 +9,7 @@ use lp_cheb::noisy::{NoisyWidth, PreparedChebyshev};
 
 use crate::error::Error;
 use crate::progress::{NEVER, stop_if};
-use crate::section::Section;
+use crate::section::{LANE_BATCH, Section};
 use crate::width::Width;
 
 /// K for a matrix of any field and storage.
@@ -28,10 +28,13 @@ impl NoisySection<'_> {
     ) -> Result<(Width, NoisyWidth), Error> {
         stop_if(cancel)?;
         let solution = self.problem.solve_until(g, cancel)?;
-        let length = ColRef::from_slice(g).norm_l2();
-        let width = Width::new(solution.lower, solution.upper, length, solution.status);
-        Ok((width, solution))
+        Ok((width_of(&solution, g), solution))
     }
+}
+
+fn width_of(solution: &NoisyWidth, g: &[f64]) -> Width {
+    let length = ColRef::from_slice(g).norm_l2();
+    Width::new(solution.lower, solution.upper, length, solution.status)
 }
 
 impl Section for NoisySection<'_> {
@@ -43,6 +46,11 @@ impl Section for NoisySection<'_> {
         self.dimension
     }
 
+    fn batch(&self) -> usize {
+        let shares_steps = self.problem.batch_method() != self.problem.method();
+        if shares_steps { LANE_BATCH } else { 1 }
+    }
+
     fn widths(&self, directions: &[Vec<f64>]) -> Result<Vec<Width>, Error> {
         self.widths_until(directions, NEVER)
     }
@@ -52,11 +60,9 @@ impl Section for NoisySection<'_> {
         directions: &[Vec<f64>],
         cancel: Cancel<'_>,
     ) -> Result<Vec<Width>, Error> {
-        let mut widths = Vec::with_capacity(directions.len());
-        for g in directions {
-            let (width, _) = self.solve(g, cancel)?;
-            widths.push(width);
-        }
-        Ok(widths)
+        stop_if(cancel)?;
+        let solutions = self.problem.solve_batch_until(directions, cancel)?;
+        let pairs = solutions.iter().zip(directions);
+        Ok(pairs.map(|(solution, g)| width_of(solution, g)).collect())
     }
 }

@@ -6,6 +6,9 @@ use crate::error::Error;
 use crate::progress::stop_if;
 use crate::width::Width;
 
+/// Directions that fill the lanes of the widest vectors, for the solvers that put one in each.
+pub(crate) const LANE_BATCH: usize = 16;
+
 /// An ℓ₁ ball cut by a subspace, or with noise the set of its points that are near one.
 pub trait Section: Sync {
     /// The length of a direction.

@@ -273,7 +273,7 @@ impl SensingSection<'_> {
         match &self.engine {
             Engine::Real(section) => section.solver().name(),
             Engine::Complex(section) => Solver::Projection(section.solver).name(),
-            Engine::Noisy(section) => section.problem.method().name(),
+            Engine::Noisy(section) => section.problem.batch_method().name(),
         }
     }
 

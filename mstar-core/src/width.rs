@@ -21,6 +21,8 @@ pub struct Width {
     /// How the solve ended.
     pub status: Status,
     value: f64,
+    /// The excess of the [control variate](crate::control) over its mean; 0 if there is none.
+    pub(crate) excess: f64,
 }
 
 /// Some samples, each with the point of the section at which it is reached.
@@ -39,6 +41,7 @@ impl Width {
             null_length,
             status,
             value: 0.5 * (lower + upper),
+            excess: 0.0,
         }
     }
 

@@ -4,8 +4,8 @@ use std::f64::consts::PI;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use mstar_core::faer::{Mat, mat};
-use mstar_core::statistics::mean;
-use mstar_core::{DenseSection, Error, Estimator, Solver, ensembles};
+use mstar_core::statistics::{mean, std_error};
+use mstar_core::{DenseSection, Error, Estimator, Solver, Width, ensembles};
 use test_support::{assert_close, gaussian_matrix, on_threads, seed};
 
 use crate::inputs::{exact_section, first_order_solvers, section};
@@ -51,6 +51,25 @@ fn rescaling_lengths_keeps_the_mean_and_halves_the_error() {
         rescaled.std_error,
         plain.std_error
     );
+}
+
+#[test]
+fn the_control_variate_keeps_the_mean_and_lowers_the_error() {
+    let a = gaussian_matrix(32, 64, 0);
+    let weights: Vec<f64> = (0..64).map(|j| 1.0 + f64::from(j) / 200.0).collect();
+    let weighted = DenseSection::weighted(a.as_ref(), &weights, Solver::Simplex).unwrap();
+    // E‖g‖₂ for the 32 dimensions of the null space.
+    let mean_length = 2_f64.sqrt() * libm::tgamma(16.5) / libm::tgamma(16.0);
+    for section in [exact_section(&a), weighted] {
+        let estimator = Estimator::new().samples(10_000).seed(seed(0));
+        let estimate = estimator.estimate_section(&section).unwrap();
+        let rescale = |width: &Width| width.value() * mean_length / width.null_length;
+        let rescaled: Vec<f64> = estimate.widths.iter().map(rescale).collect();
+        assert_close(estimate.mean, mean(&rescaled), 5.0 * std_error(&rescaled));
+        assert!(estimate.std_error < 0.75 * std_error(&rescaled));
+        assert_close(estimate.lower, estimate.mean, 1e-11);
+        assert_close(estimate.upper, estimate.mean, 1e-11);
+    }
 }
 
 /// The null space of [I −I] is the vectors (x, x), so a sample is max |gᵢ + hᵢ| / 2, and M* is the
@@ -102,9 +121,9 @@ fn intervals_of_a_fixed_count_cover_as_often_as_they_say() {
 #[test]
 fn intervals_cover_as_often_under_sequential_stopping() {
     for (precision, samples_expected) in [
-        (0.036, 50.0..70.0),
-        (0.025, 110.0..140.0),
-        (0.015, 310.0..380.0),
+        (0.0124, 50.0..70.0),
+        (0.0086, 105.0..140.0),
+        (0.005, 310.0..380.0),
     ] {
         let estimator = Estimator::new().precision(precision, 100_000);
         let (share, samples) = on_threads(1, || coverage(estimator));

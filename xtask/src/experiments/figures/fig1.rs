@@ -100,7 +100,7 @@ impl Experiment for RecoveryCurves {
     fn memory(&self) -> Need {
         let size = MatrixSize::new((self.rows, self.cols), false, None);
         // Both matrices, and the work on one of them.
-        size.copy() * 2 + size.factors() + size.sampling(self.trials, false)
+        size.copy() * 2 + size.sampling_factors() + size.sampling(self.trials, false)
     }
 
     fn finish(&self, _: &Store) -> Result<Outcome> {

@@ -8,14 +8,16 @@ const MAX_EXPANDED_ENTRIES: usize = 1 << 22;
 // Copies of a dense matrix, and of a square of its rank, in its factorisation.
 const FACTOR_COPIES: usize = 5;
 const RANK_SQUARES: usize = 3;
+/// Batches of samples add a copy by columns in each precision, and one of their guide.
+const BATCH_COPIES: usize = 2;
 /// Each thread of the simplex has a tableau, and a copy of it in single precision.
 const TABLEAU_COPIES: usize = 2;
 /// Doubles for each nonzero: values and indices by rows and by columns, and a copy to sort.
 const DOUBLES_PER_NONZERO: usize = 10;
 
-// Vectors as long as a row and a column together that a thread holds while it samples. Projection
-// has six for each of its batch of 24 directions.
-const PROJECTION_VECTORS: usize = 160;
+// Vectors as long as a row and a column together that a thread holds while it samples. With a
+// dense matrix it has six for each of 24 directions, or up to ten for each of 16.
+const BATCH_VECTORS: usize = 160;
 const EXACT_SPLITTING_VECTORS: usize = 80;
 const NOISY_VECTORS: usize = 32;
 /// A sample's width, its bounds and its status, in a list that may have just doubled.
@@ -85,6 +87,14 @@ impl MatrixSize {
         self.dense_copy() * FACTOR_COPIES + self.rank_square() * RANK_SQUARES
     }
 
+    /// The [`factors`](Self::factors), with what batches of samples add to them.
+    pub fn sampling_factors(self) -> Need {
+        if !self.is_dense() {
+            return self.factors();
+        }
+        self.factors() + self.dense_copy() * BATCH_COPIES
+    }
+
     /// What one thread holds for exact solves.
     fn exact_solve(self) -> Need {
         if !self.is_dense() {
@@ -94,11 +104,11 @@ impl MatrixSize {
         Need::matrix(rank, self.cols) * TABLEAU_COPIES
     }
 
-    /// Estimating M\* from `samples` directions, beside the [`factors`](Self::factors).
+    /// Estimating M\* from `samples` directions, beside the [`sampling_factors`](Self::sampling_factors).
     pub fn sampling(self, samples: usize, has_noise: bool) -> Need {
         let vectors = match (has_noise, self.is_dense()) {
-            (true, _) => NOISY_VECTORS,
-            (false, true) => PROJECTION_VECTORS,
+            (_, true) => BATCH_VECTORS,
+            (true, false) => NOISY_VECTORS,
             (false, false) => EXACT_SPLITTING_VECTORS,
         };
         let on_threads = (self.exact_solve() + self.vectors(vectors)).on_each_thread(usize::MAX);
@@ -128,7 +138,7 @@ impl MatrixSize {
     pub(crate) fn design(self, chosen: Self, samples: usize, has_noise: bool) -> Need {
         let screening = self.vectors(SCREENING_COPIES) * samples;
         // Two designs are compared at a time.
-        let solving = chosen.factors() * 2 + chosen.sampling(samples, has_noise);
+        let solving = chosen.sampling_factors() * 2 + chosen.sampling(samples, has_noise);
         self.dense_copy() * (CANDIDATE_COPIES - 1) + screening + solving
     }
 }

@@ -15,6 +15,10 @@ use crate::error::{About, Error, Result};
 
 const MEGABYTE: f64 = (1 << 20) as f64;
 
+/// A thread's first large matrix product reserves a buffer, which `faer` sizes by the processor's
+/// cache. This is twice what it took on an AMD EPYC.
+const PRODUCT_BUFFER_BYTES: usize = 8 << 20;
+
 /// An amount of memory beyond what is held already. It is a float, so that no product overflows.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[must_use]
@@ -49,13 +53,14 @@ impl Need {
 
     /// Refuses `work` unless the memory can be had. The message ends with the `way_out`.
     pub fn require(self, work: impl Display, way_out: &str) -> Result<()> {
+        let Self(bytes) = self + Self::bytes(&[PRODUCT_BUFFER_BYTES]).on_each_thread(usize::MAX);
         // The cast saturates.
-        if mstar_guard::has_memory(self.0 as usize) {
+        if mstar_guard::has_memory(bytes as usize) {
             return Ok(());
         }
         Err(Error::Memory(format!(
             "{work} needs up to {} MB of memory, more than can be had; {way_out}",
-            (self.0 / MEGABYTE).ceil()
+            (bytes / MEGABYTE).ceil()
         )))
     }
 }
@@ -90,8 +95,9 @@ mod tests {
     fn a_need_beyond_the_address_space_is_refused_with_its_figure() {
         let need = Need::doubles(&[1 << 30, 1 << 30, 1 << 7]);
         let message = need.require("this", "stop").unwrap_err().to_string();
+        let buffers = (PRODUCT_BUFFER_BYTES >> 20) * rayon::current_num_threads();
         assert!(
-            message.contains(&format!("up to {} MB", 1_u64 << 50)),
+            message.contains(&format!("up to {} MB", (1 << 50) + buffers)),
             "{message}"
         );
         assert!(Need::matrix(2, 1000).require("this", "stop").is_ok());

@@ -130,7 +130,7 @@ fn check_memory(settings: &Settings, model: &SignalModel, matrices: &[Matrix]) -
     let mut working = Need::default();
     for matrix in matrices {
         let (size, forming) = model.size(&matrix.stored, false);
-        held = held + forming + size.factors();
+        held = held + forming + size.sampling_factors();
         working = working.max(size.sampling(settings.most_samples(), settings.has_noise()));
     }
     let (rows, cols) = matrices[0].stored.shape();
