@@ -173,6 +173,38 @@ impl Encoding {
         }
     }
 
+    /// Runs the FFTs of one iteration of a reconstruction in `scratch`, and nothing else. A
+    /// benchmark times this, and there is no result.
+    pub fn bare_ffts(&self, scratch: &mut EncodingScratch) {
+        let (height, width) = (self.grid().height(), self.grid().width());
+        let stride = self.fft.stride();
+        let Fft2 { rows, columns, .. } = &self.fft;
+        let EncodingScratch { plane, fft } = scratch;
+        for _ in 0..self.maps.coils() {
+            if let Gains::Row(_) = self.gains {
+                for _ in 0..height {
+                    rows.forward
+                        .process_with_scratch(&mut plane[..width], &mut fft.line);
+                    rows.inverse
+                        .process_with_scratch(&mut plane[..width], &mut fft.line);
+                }
+                continue;
+            }
+            for row in plane.chunks_exact_mut(stride) {
+                rows.forward
+                    .process_with_scratch(&mut row[..width], &mut fft.line);
+            }
+            self.fft.edit_columns(plane, stride, fft, |_, block, line| {
+                columns.forward.process_with_scratch(block, line);
+                columns.inverse.process_with_scratch(block, line);
+            });
+            for row in plane.chunks_exact_mut(stride) {
+                rows.inverse
+                    .process_with_scratch(&mut row[..width], &mut fft.line);
+            }
+        }
+    }
+
     fn normal_by_rows(
         &self,
         gains: &[f32],

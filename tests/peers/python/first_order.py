@@ -74,7 +74,7 @@ class FourierHaar:
         return coefficients.ravel()
 
 
-def by_spgl1(truth: float) -> Json:
+def by_spgl1(truth: float, runs: int) -> Json:
     """Basis pursuit. The answer is projected onto Ax = b, untimed, before its ℓ₁ norm is judged."""
     image = load("image")
     a = FourierHaar(load("mask").astype(bool))
@@ -83,12 +83,13 @@ def by_spgl1(truth: float) -> Json:
     operator = LinearOperator((len(b), image.size), a.forward, a.adjoint, dtype=float)
     for tolerance in SPGL1_TOLERANCES:
         settings = {"opt_tol": tolerance, "bp_tol": tolerance / SPGL1_RESIDUAL_FACTOR, "iter_lim": SPGL1_MAX_ITERATIONS}
-        seconds, solution = timed(partial(spg_bp, operator, b, **settings))
-        x = solution[0]
+        solve = partial(spg_bp, operator, b, **settings)
+        x = solve()[0]
         feasible = x + a.adjoint(b - a.forward(x))
         value = np.abs(feasible).sum()
         if value <= (1 + ACCURACY) * truth:
             break
+    seconds, _ = timed(solve, runs)
     return {"seconds": seconds, "value": value, "settings": f"tolerance {tolerance:g}"}
 
 

@@ -1,4 +1,4 @@
-"""The M* learner for inpainting, as one would write it with NumPy, SPAMS and HiGHS.
+"""The M* learner for inpainting, as one would write it with NumPy and SPAMS.
 
 It minimises ‖known ⊙ (Y − DX)‖² + μ‖DF‖² + λ M*(F) over the codes X, the dictionary D and an orthonormal basis F,
 which the second term ties to the null space of D. Each iteration takes X by OMP, D by least squares, and F by
@@ -11,7 +11,6 @@ from dataclasses import dataclass
 import numpy as np
 import spams
 from common import Array, Json, load, save, serve, timed
-from highs_forms import PRIMAL_SIMPLEX, model
 from scipy import linalg, sparse
 
 ITERATIONS = 50
@@ -23,7 +22,8 @@ STEP_SIZE = 0.01
 # μ, and μ / λ.
 PENALTY = 1e8
 PENALTY_RATIO = 1e-4
-RUNS = 3
+# The homotopy ends here. Its residual over this is z, so a smaller one would lose z to rounding.
+LAST_PENALTY = 1e-7
 
 
 @dataclass
@@ -45,37 +45,35 @@ def split_patches(signals: Array, known: Array) -> Patches:
     )
 
 
-def width_gradient(basis: Array, complement: Array, direction: Array) -> Array:
+def width_gradient(basis: Array, direction: Array) -> Array:
     """The gradient −z vᵀ, with respect to F, of one M* sample in the direction Fg.
 
-    z is the residual of the width problem and Fv its maximiser. They come from max t under |Cy + t Fg| ≤ 1, with C the
-    complement of F, which is the form that HiGHS solves fastest here.
+    z is the residual of the width problem and Fv its maximiser. They come from min ‖x‖₁ under x = FFᵀx and o·x = 1,
+    with o along Fg. SPAMS's homotopy on the Gram matrix of those equations is several times as fast as HiGHS.
     """
-    bounds = np.ones(len(basis))
-    cost = np.r_[np.zeros(complement.shape[1]), -1]
-    highs = model(np.c_[complement, basis @ direction], cost, -bounds, bounds, PRIMAL_SIMPLEX, x_lower=-np.inf)
-    highs.run()
-    solution = highs.getSolution()
-    residual = np.array(solution.row_value) / solution.col_value[-1]
-    dual = np.array(solution.row_dual)
-    maximiser = basis.T @ dual / np.abs(dual).sum()
-    return -np.outer(residual, maximiser * np.sign(direction @ maximiser))
+    length = np.linalg.norm(direction)
+    offset = basis @ direction / length
+    gram = np.eye(len(basis)) - basis @ basis.T + np.outer(offset, offset)
+    signal = np.asfortranarray(np.eye(len(basis) - len(direction) + 1, 1))
+    solution = spams.lasso(signal, Q=gram.T, q=offset[:, None], mode=2, lambda1=LAST_PENALTY, numThreads=1)
+    x = solution.toarray()[:, 0]
+    norm = np.abs(x).sum()
+    residual = (offset - gram @ x) / LAST_PENALTY * length / norm
+    return -np.outer(residual, basis.T @ x / norm)
 
 
 def descend(dictionary: Array, rng: np.random.Generator) -> Array:
     """F after the gradient steps from the null space of D. A QR factorisation returns each step to the manifold."""
     _, _, right_vectors = linalg.svd(dictionary)
-    complement, basis = np.hsplit(right_vectors.T, [len(dictionary)])
-    nullity = basis.shape[1]
+    basis = right_vectors[len(dictionary) :].T
     for _ in range(DESCENT_STEPS):
-        direction = rng.standard_normal((nullity,))
+        direction = rng.standard_normal((basis.shape[1],))
         penalty_gradient = 2 * PENALTY_RATIO * dictionary.T @ (dictionary @ basis)
-        gradient = width_gradient(basis, complement, direction) + penalty_gradient
+        gradient = width_gradient(basis, direction) + penalty_gradient
         overlap = basis.T @ gradient
         tangent = gradient - basis @ (overlap + overlap.T) / 2
-        q, r = linalg.qr(basis - STEP_SIZE * tangent, check_finite=False)
-        basis = q[:, :nullity] * np.sign(np.diag(r))
-        complement = q[:, nullity:]
+        q, r = linalg.qr(basis - STEP_SIZE * tangent, mode="economic", check_finite=False)
+        basis = q * np.sign(np.diag(r))
     return np.asarray(basis)
 
 
@@ -130,11 +128,11 @@ def learn(dictionary: Array, signals: Array, known: Array) -> Array:
     return dictionary
 
 
-def fit() -> Json:
+def fit(runs: int) -> Json:
     start = load("start")
     signals = np.asfortranarray(load("signals"))
     known = np.asfortranarray(load("known").astype(bool))
-    seconds, dictionary = timed(lambda: learn(start, signals, known), RUNS)
+    seconds, dictionary = timed(lambda: learn(start, signals, known), runs)
     save("dictionary", dictionary)
     return {"seconds": seconds}
 

@@ -39,7 +39,7 @@ class Choice:
         return f"{self.method.name}, {start}, {self.form_name}"
 
 
-def measure(settings: str, solve: Solve, vectors: Array, runs: int = 1) -> Json:
+def measure(settings: str, solve: Solve, vectors: Array, runs: int) -> Json:
     seconds, values = timed(lambda: [solve(vector) for vector in vectors], runs)
     return {"settings": settings, "seconds": seconds / len(vectors), "values": values}
 
@@ -80,11 +80,10 @@ def finalists(choices: list[Choice], a: Array, vectors: Array) -> list[Choice]:
     return [best_simplex, best_interior_point]
 
 
-def by_highs(problem: str, loose: bool, count: int) -> Json:
+def by_highs(problem: str, loose: bool, count: int, runs: int) -> Json:
     """The fastest form, method and start on the first `count` vectors. `loose` allows an error of 1e-3."""
     a = load("matrix")
     vectors = load("vectors")
-    runs = 3 if a.size < SMALL_ENTRIES else 1
     answers = [
         measure(str(choice), choice.solver(a), vectors[:count], runs)
         for choice in finalists(all_choices(problem, loose), a, vectors)
@@ -103,7 +102,7 @@ def no_quadratic_term(variables: int) -> sparse.csc_matrix:
     return sparse.csc_matrix((variables, variables))
 
 
-def by_clarabel() -> Json:
+def by_clarabel(runs: int) -> Json:
     a = load("matrix")
     settings = clarabel.DefaultSettings()
     settings.verbose = False
@@ -117,10 +116,10 @@ def by_clarabel() -> Json:
         solver = clarabel.DefaultSolver(no_quadratic_term(len(cost)), cost, both_sides, bounds, cones, settings)
         return float(-1 / solver.solve().obj_val)
 
-    return measure("default tolerance", solve, load("vectors")[:CLARABEL_VECTORS])
+    return measure("default tolerance", solve, load("vectors")[:CLARABEL_VECTORS], runs)
 
 
-def by_osqp() -> Json:
+def by_osqp(runs: int) -> Json:
     a = load("matrix")
     settings = {"eps_abs": OSQP_TOLERANCE, "eps_rel": OSQP_TOLERANCE, "max_iter": OSQP_MAX_ITERATIONS}
 
@@ -131,7 +130,7 @@ def by_osqp() -> Json:
         solver.setup(no_quadratic_term(len(cost)), cost, matrix, -bounds, bounds, verbose=False, **settings)
         return float(-1 / solver.solve().info.obj_val)
 
-    return measure("to 1e-5", solve, load("vectors")[:OSQP_VECTORS])
+    return measure("to 1e-5", solve, load("vectors")[:OSQP_VECTORS], runs)
 
 
 if __name__ == "__main__":

@@ -5,8 +5,7 @@ import spams
 from common import Array, Json, load, save, serve, timed
 from sklearn.linear_model import orthogonal_mp_gram
 
-SPAMS_RUNS = 5
-# scikit-learn is over a hundred times slower, so it codes only this many signals, once.
+# scikit-learn is over a hundred times slower, so it codes only this many signals.
 SCIKIT_LEARN_SIGNALS = 2000
 
 
@@ -15,22 +14,22 @@ def answer(seconds: float, codes: Array) -> Json:
     return {"seconds": seconds / codes.shape[1]}
 
 
-def by_spams(sparsity: int) -> Json:
+def by_spams(sparsity: int, runs: int) -> Json:
     dictionary = np.asfortranarray(load("dictionary"))
     signals = np.asfortranarray(load("signals"))
-    seconds, codes = timed(lambda: spams.omp(signals, dictionary, L=sparsity, numThreads=1), SPAMS_RUNS)
+    seconds, codes = timed(lambda: spams.omp(signals, dictionary, L=sparsity, numThreads=1), runs)
     return answer(seconds, codes.toarray())
 
 
-def by_spams_masked(sparsity: int) -> Json:
+def by_spams_masked(sparsity: int, runs: int) -> Json:
     dictionary = np.asfortranarray(load("dictionary"))
     signals = np.asfortranarray(load("signals"))
     known = np.asfortranarray(load("known").astype(bool))
-    seconds, codes = timed(lambda: spams.ompMask(signals, dictionary, known, L=sparsity, numThreads=1), SPAMS_RUNS)
+    seconds, codes = timed(lambda: spams.ompMask(signals, dictionary, known, L=sparsity, numThreads=1), runs)
     return answer(seconds, codes.toarray())
 
 
-def by_scikit_learn(sparsity: int) -> Json:
+def by_scikit_learn(sparsity: int, runs: int) -> Json:
     dictionary = load("dictionary")
     signals = load("signals")[:, :SCIKIT_LEARN_SIGNALS]
 
@@ -39,7 +38,7 @@ def by_scikit_learn(sparsity: int) -> Json:
         correlations = dictionary.T @ signals
         return np.asarray(orthogonal_mp_gram(gram, correlations, n_nonzero_coefs=sparsity))
 
-    seconds, codes = timed(code)
+    seconds, codes = timed(code, runs)
     return answer(seconds, codes)
 
 

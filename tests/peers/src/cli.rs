@@ -10,7 +10,7 @@ use crate::suite::Suite;
 /// The benchmarks behind `cargo xtask peers`
 #[derive(Parser)]
 pub(crate) struct Args {
-    /// What to run [default: lp to threads]
+    /// What to run [default: samples to threads]
     #[arg(value_name = "SUITE")]
     suites: Vec<Suite>,
     /// Run every suite
@@ -46,7 +46,8 @@ pub(crate) struct Args {
 }
 
 /// The suites that together take about fifteen minutes.
-const DEFAULT_SUITES: [Suite; 7] = [
+const DEFAULT_SUITES: [Suite; 8] = [
+    Suite::Samples,
     Suite::Lp,
     Suite::Recovery,
     Suite::Omp,
@@ -98,11 +99,11 @@ mod tests {
         assert_eq!(chosen("masks omp lp omp"), "lp omp masks");
         assert_eq!(
             chosen(""),
-            "lp recovery omp learner operators machine threads"
+            "samples lp recovery omp learner operators machine threads"
         );
         assert_eq!(
             chosen("--all"),
-            "lp recovery omp learner operators machine threads package large scale scs greedy rows inpainting bart masks"
+            "samples lp recovery omp learner operators machine threads package precision large scale scs greedy rows inpainting bart masks"
         );
         assert!(
             chosen("--all --scans folder").ends_with("inpainting scans designs ranking bart masks")

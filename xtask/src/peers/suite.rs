@@ -3,15 +3,17 @@
 /// The suites, in the order in which they run.
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 pub(crate) enum Suite {
+    /// M* samples against SPAMS, and with noise against FISTA and Clarabel
+    Samples,
     /// M* samples and basis pursuit against HiGHS, Clarabel and OSQP
     Lp,
     /// Exact and noisy recovery against SPAMS, scikit-learn, skglm and SPGL1
     Recovery,
     /// OMP against SPAMS and scikit-learn
     Omp,
-    /// The M* learner against NumPy, SPAMS and HiGHS
+    /// The M* learner against NumPy and SPAMS
     Learner,
-    /// The matrix-free iteration against its FFTs, our SCS and SPGL1
+    /// MRI iterations against their FFTs, our SCS and SPGL1
     Operators,
     /// Each kernel's share of the processor's peak or bandwidth
     Machine,
@@ -19,6 +21,8 @@ pub(crate) enum Suite {
     Threads,
     /// The Python package's code and recover against SPAMS
     Package,
+    /// M* to a standard error of 0.1% against the first release, which git must have
+    Precision,
     /// Large dense matrices against HiGHS
     Large,
     /// Time and memory of whole commands with ten times the data

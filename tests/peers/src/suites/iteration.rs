@@ -14,7 +14,7 @@ const TURNS: usize = 40;
 pub(super) struct IterationCost {
     /// One whole iteration, with its share of the restarts.
     pub(super) seconds: f64,
-    /// Its two FFTs alone.
+    /// Its FFTs alone.
     pub(super) fft_seconds: f64,
 }
 

@@ -1,4 +1,4 @@
-//! The M* learner against the same method in NumPy, SPAMS and HiGHS, from the same start.
+//! The M* learner against the same method in NumPy and SPAMS, from the same start.
 
 use anyhow::Result;
 use dictlearn::{Alternation, Learner, Method, Penalty};
@@ -30,13 +30,13 @@ pub(super) fn run(python: &Python) -> Result<Vec<Row>> {
     python.put_matrix("signals", signals.values())?;
     python.put_matrix("known", known.as_ref())?;
 
-    let theirs: Answer = python.call("learner", "fit", json!({}))?;
+    let theirs: Answer = python.call("learner", "fit", json!({ "runs": RUNS }))?;
     let ours = best_of(RUNS, || Ok(fig5_learner().fit(&signals)?))?;
     let our_mstar = mstar(&ours.result.dictionary)?;
     let their_mstar = mstar(&python.get_matrix("dictionary")?)?;
     let race = Race {
         work: "M* learner, fig5's settings",
-        peer: "NumPy + SPAMS + HiGHS",
+        peer: "NumPy + SPAMS",
         our_seconds: ours.seconds,
         their_seconds: theirs.seconds,
         target: Some(TARGET_SPEED_UP),

@@ -1,5 +1,6 @@
 //! The suites. Each gives its rows of the table.
 
+mod coil_iteration;
 mod commands;
 mod greedy;
 mod iteration;
@@ -8,8 +9,11 @@ mod lp;
 mod machine;
 mod omp;
 mod operators;
+mod precision;
 mod recovery;
+mod samples;
 mod threads;
+mod values;
 
 use anyhow::Result;
 
@@ -20,6 +24,8 @@ use crate::suite::Suite;
 
 pub(crate) fn run(suite: Suite, args: &Args, python: &Python) -> Result<Vec<Row>> {
     match suite {
+        Suite::Samples => samples::run(python),
+        Suite::Precision => precision::run(&args.environment),
         Suite::Lp => lp::small(python),
         Suite::Recovery => recovery::run(python),
         Suite::Omp => omp::run(python),

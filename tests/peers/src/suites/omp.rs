@@ -14,6 +14,7 @@ use crate::timing::best_of;
 
 const SPARSITIES: [usize; 2] = [5, 16];
 const RUNS: usize = 15;
+const PYTHON_TARGET: f64 = 3.0;
 /// A quarter of all standard normal draws lie below this.
 const NORMAL_LOWER_QUARTILE: f64 = -0.6745;
 
@@ -30,11 +31,12 @@ const SPAMS: Peer = Peer {
     name: "SPAMS `omp`",
     function: "by_spams",
     rule: Rule::OrderRecursive,
-    target: Some(3.0),
+    target: Some(4.0),
 };
 const SPAMS_MASKED: Peer = Peer {
     name: "SPAMS `ompMask`",
     function: "by_spams_masked",
+    target: Some(3.0),
     ..SPAMS
 };
 const SCIKIT_LEARN: Peer = Peer {
@@ -100,7 +102,7 @@ pub(super) fn from_python(python: &Python) -> Result<Vec<Row>> {
             peer: SPAMS.name,
             our_seconds: ours,
             their_seconds: theirs,
-            target: SPAMS.target,
+            target: Some(PYTHON_TARGET),
             check: format!("their squared residual is {ratio:.4} of ours"),
         };
         rows.push(race.row());
@@ -130,7 +132,8 @@ impl Case {
     }
 
     fn row(&self, python: &Python, peer: &Peer, sparsity: usize) -> Result<Row> {
-        let theirs: Answer = python.call("omp", peer.function, json!({ "sparsity": sparsity }))?;
+        let arguments = json!({ "sparsity": sparsity, "runs": RUNS });
+        let theirs: Answer = python.call("omp", peer.function, arguments)?;
         let ours = best_of(RUNS, || {
             let omp = Omp::new(self.dictionary.as_ref())?.rule(peer.rule);
             Ok(omp.code(&self.signals, sparsity)?)

@@ -10,7 +10,8 @@ use mstar_core::Solver;
 use serde::Deserialize;
 use serde_json::json;
 
-use super::iteration::iteration_cost;
+use super::coil_iteration::{self, COILS, Family};
+use super::iteration::{IterationCost, iteration_cost};
 use crate::inputs::{SpiralSample, spiral_mask};
 use crate::pictures::Bundled;
 use crate::python::Python;
@@ -23,8 +24,7 @@ const WIDTH_GAP: f64 = 2.0 * ACCURACY;
 /// The gaps of the solves that stand in for the truth, a hundredth of those that are timed.
 const TRUE_WIDTH_GAP: f64 = 2e-5;
 const TRUE_PURSUIT_GAP: f64 = 1e-5;
-const RUNS: usize = 5;
-const SCS_RUNS: usize = 2;
+const RUNS: usize = 3;
 const SCS_TOLERANCES: [f64; 5] = [1e-2, 5e-3, 2e-3, 1e-3, 3e-4];
 /// Smaller entries of the dense operator are rounding noise, which would only slow the peer down.
 const ROUNDING_NOISE: f64 = 1e-14;
@@ -46,25 +46,33 @@ struct Answer {
 pub(super) fn run(python: &Python) -> Result<Vec<Row>> {
     let mut rows = Vec::new();
     for side in [128, 256, 512] {
-        rows.push(against_bare_ffts(side)?);
+        let work = format!("Matrix-free iteration, {side}²");
+        rows.push(against_bare_ffts(work, &iteration_cost(side)?));
+    }
+    for (name, family) in [("points", Family::Points), ("lines", Family::Lines)] {
+        let side = coil_iteration::SIDE;
+        let work = format!("Multi-coil iteration, {side}², {COILS} coils, {name}");
+        rows.push(against_bare_ffts(
+            work,
+            &coil_iteration::iteration_cost(family)?,
+        ));
     }
     rows.push(against_our_scs(128)?);
     rows.push(against_spgl1(python, 128)?);
     Ok(rows)
 }
 
-fn against_bare_ffts(side: usize) -> Result<Row> {
-    let cost = iteration_cost(side)?;
-    Ok(Row {
-        work: format!("Matrix-free iteration, {side}²"),
-        peer: "its bare FFT pair".into(),
+fn against_bare_ffts(work: String, cost: &IterationCost) -> Row {
+    Row {
+        work,
+        peer: "its bare FFTs".into(),
         ours: duration(cost.seconds),
         theirs: duration(cost.fft_seconds),
         result: format!("{:.2}× the cost", cost.seconds / cost.fft_seconds),
         target: format!("at most {MAX_ITERATION_COST}×"),
         met: Some(cost.seconds <= MAX_ITERATION_COST * cost.fft_seconds),
         check: String::new(),
-    })
+    }
 }
 
 /// Our side of a race for one width.
@@ -75,7 +83,7 @@ struct OurWidth {
 }
 
 impl OurWidth {
-    fn measure(sample: &SpiralSample, side: usize) -> Result<Self> {
+    fn measure(sample: &SpiralSample, side: usize, runs: usize) -> Result<Self> {
         let solve = |gap: f64| -> Result<f64> {
             let solver = Projection::new().gap(gap);
             let bracket =
@@ -85,7 +93,7 @@ impl OurWidth {
         Ok(Self {
             side,
             truth: solve(TRUE_WIDTH_GAP)?,
-            width: best_of(RUNS, || solve(WIDTH_GAP))?,
+            width: best_of(runs, || solve(WIDTH_GAP))?,
         })
     }
 
@@ -110,12 +118,12 @@ impl OurWidth {
 
 fn against_our_scs(side: usize) -> Result<Row> {
     let sample = SpiralSample::new(side)?;
-    let ours = OurWidth::measure(&sample, side)?;
+    let ours = OurWidth::measure(&sample, side, RUNS)?;
     for tolerance in SCS_TOLERANCES {
         let solver = Scs::new().tolerance(tolerance);
         let solve = || Ok(solver.chebyshev(&sample.operator, &Norm::l1(), &sample.direction)?);
         // A tolerance at which SCS fails is passed over like one at which it is too far off.
-        if let Ok(run) = best_of(SCS_RUNS, solve)
+        if let Ok(run) = best_of(RUNS, solve)
             && ours.relative_error(run.result.primal) <= ACCURACY
         {
             let theirs = Answer {
@@ -137,7 +145,8 @@ pub(super) fn against_scs_library(python: &Python) -> Result<Vec<Row>> {
     python.put_array("matrix", &shape, &dense_rows(&sample.operator))?;
     python.put_array("direction", &[sample.direction.len()], &sample.direction)?;
 
-    let ours = OurWidth::measure(&sample, SIDE)?;
+    // The library takes minutes, so each side runs once.
+    let ours = OurWidth::measure(&sample, SIDE, 1)?;
     let theirs = python.call("first_order", "by_scs", json!({ "truth": ours.truth }))?;
     let row = ours.row("SCS library, dense", &theirs, Some(SCS_LIBRARY_TARGET));
     Ok(vec![row])
@@ -178,7 +187,11 @@ fn against_spgl1(python: &Python, side: usize) -> Result<Row> {
     let known: Vec<f64> = known.sampled().iter().copied().map(f64::from).collect();
     python.put_plane("image", &image)?;
     python.put_array("mask", &[side, side], &known)?;
-    let theirs: Answer = python.call("first_order", "by_spgl1", json!({ "truth": truth }))?;
+    let theirs: Answer = python.call(
+        "first_order",
+        "by_spgl1",
+        json!({ "truth": truth, "runs": RUNS }),
+    )?;
 
     let our_excess = ours.result / truth - 1.0;
     let their_excess = theirs.value / truth - 1.0;
