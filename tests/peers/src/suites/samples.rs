@@ -11,9 +11,14 @@ use crate::inputs::{directions, gaussian};
 use crate::python::Python;
 use crate::row::Row;
 
-const REPEATS: Repeats = Repeats {
+/// Our runs last milliseconds, so it takes many turns to meet a quiet spell.
+const EXACT_REPEATS: Repeats = Repeats {
+    turns: 12,
+    runs_a_turn: 2,
+};
+const NOISY_REPEATS: Repeats = Repeats {
     turns: 3,
-    runs_a_turn: 3,
+    runs_a_turn: 2,
 };
 const EXACT_TARGET: f64 = 10.0;
 
@@ -44,7 +49,7 @@ fn exact(python: &Python, m: usize, n: usize, count: usize) -> Result<Row> {
         script: "widths",
         function: "by_spams",
         arguments: json!({}),
-        repeats: REPEATS,
+        repeats: EXACT_REPEATS,
         target: Some(EXACT_TARGET),
     };
     peer.race(python, &format!("Exact M* sample, {m}×{n}"), || {
@@ -76,10 +81,7 @@ fn noisy(python: &Python, m: usize, n: usize, count: usize) -> Result<Vec<Row>> 
             script: "widths",
             function,
             arguments: json!({ "sigma": sigma, "gap": NOISY_GAP }),
-            repeats: Repeats {
-                runs_a_turn: 2,
-                ..REPEATS
-            },
+            repeats: NOISY_REPEATS,
             target: Some(NOISY_TARGET),
         };
         peer.race(python, &work, solve)
