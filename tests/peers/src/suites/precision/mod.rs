@@ -17,7 +17,7 @@ const REPOSITORY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
 const TURNS: usize = 5;
 const TARGET: f64 = 4.0;
 
-/// An example of that release's `mstar-core`. It prints [`estimates`] for its arguments as JSON.
+/// An example of that release's `mstar-core`. It prints [`estimates()`] for its arguments as JSON.
 const EXAMPLE_MAIN: &str = r#"
 fn main() {
     let side = |index| std::env::args().nth(index).unwrap().parse().unwrap();
