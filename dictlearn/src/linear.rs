@@ -8,10 +8,10 @@ use faer::diag::Diag;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt;
 use faer::linalg::matmul::matmul;
-use faer::linalg::svd::{self, ComputeSvdVectors};
+use faer::linalg::svd::{self, ComputeSvdVectors, SvdParams};
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::traits::RealField;
-use faer::{Accum, Col, ColRef, Mat, MatMut, MatRef, Par};
+use faer::{Accum, Auto, Col, ColRef, Mat, MatMut, MatRef, Par};
 use mstar_simd::Real;
 
 /// `a b`.
@@ -144,7 +144,12 @@ impl Svd {
         let mut left = Mat::zeros(rows, rows);
         let mut right = Mat::zeros(cols, cols);
         let full = ComputeSvdVectors::Full;
-        let scratch = svd::svd_scratch::<f64>(rows, cols, full, full, Par::Seq, Default::default());
+        // The divide and conquer of `faer`, from 128 rows on, is inaccurate on dependent rows.
+        let params = SvdParams {
+            recursion_threshold: usize::MAX,
+            ..Auto::<f64>::auto()
+        };
+        let scratch = svd::svd_scratch::<f64>(rows, cols, full, full, Par::Seq, params.into());
         svd::svd(
             a,
             values.as_mut(),
@@ -152,7 +157,7 @@ impl Svd {
             Some(right.as_mut()),
             Par::Seq,
             MemStack::new(&mut MemBuffer::new(scratch)),
-            Default::default(),
+            params.into(),
         )
         .ok()?;
         let values = values.column_vector().iter().copied().collect();

@@ -209,7 +209,9 @@ pub(crate) fn left_singular_vectors(a: MatRef<'_, f64>) -> Result<(Vec<f64>, Mat
     let mut vectors = Mat::zeros(rows, values.len());
     // An oblong matrix would first go through the QR of `faer`, which rounds a nearly dependent
     // column to a dependent one, and so wipes out the singular values that decide the rank.
+    // Its divide and conquer, from 128 rows on, can turn a zero singular value into one of 1e-5.
     let params = SvdParams {
+        recursion_threshold: usize::MAX,
         qr_ratio_threshold: f64::INFINITY,
         ..Auto::<f64>::auto()
     };

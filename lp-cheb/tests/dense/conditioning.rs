@@ -380,3 +380,20 @@ proptest! {
         assert_explains_its_measurements(&a, &signal);
     }
 }
+
+#[test]
+fn many_dependent_rows_have_the_rank_and_the_width_of_their_sources() {
+    for (m, n) in [(128, 150), (140, 200), (256, 300)] {
+        let sources = gaussian_matrix(m / 2, n, 0);
+        let a = Mat::from_fn(m, n, |i, j| sources[(i / 2, j)] + sources[(i / 3, j)]);
+        let problem = Chebyshev::new(a.as_ref()).unwrap();
+        assert_eq!(problem.rank(), m / 2);
+        assert!(!problem.conditioning().is_close);
+
+        let g = normals(n, 1);
+        let found = problem.solve(&g).unwrap();
+        let expected = Chebyshev::new(sources.as_ref()).unwrap().solve(&g).unwrap();
+        assert_eq!(found.status, Status::Optimal);
+        assert_close(found.value, expected.value, 1e-10);
+    }
+}
