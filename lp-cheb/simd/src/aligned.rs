@@ -5,7 +5,7 @@ use std::ops::{Deref, DerefMut};
 use crate::real::Real;
 
 /// The size of a cache line, which is also that of the widest vector.
-const CACHE_LINE_BYTES: usize = 64;
+pub(crate) const CACHE_LINE_BYTES: usize = 64;
 
 /// A buffer of fixed length that starts on a cache line. It dereferences to a slice.
 ///

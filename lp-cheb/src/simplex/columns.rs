@@ -2,16 +2,10 @@
 //!
 //! A basis has a quarter of them at 64×256, and refinement waits on memory more than on arithmetic.
 
-use mstar_simd::{Aligned, Pack, Simd, dispatch, padded};
+use mstar_simd::{Aligned, Pack, Simd, Square, dispatch, padded};
 
 use super::panels::{PANEL_VECTORS, Panels, with_panel_vectors};
 use super::system::System;
-
-/// The lanes of the widest vector.
-const MOST_LANES: usize = 16;
-
-/// A square of entries in as many of these vectors as each has lanes.
-type Tile<S> = [Pack<f32, S>; MOST_LANES];
 
 /// `T`, with zeros below it.
 #[derive(Clone, Debug)]
@@ -57,17 +51,15 @@ impl Columns {
         let from = Pack::<f32, S>::view(&self.single);
         let vectors = self.single_height / lanes;
         let rows = body.rows;
-        let mut tile = [Pack::zero(simd); MOST_LANES];
-        let mut spare = tile;
+        let mut square = Square::<f32, S>::new(simd);
         for (group, chosen) in chosen.chunks_exact(lanes).enumerate() {
             let place = body.locate(group * lanes);
             let to = Pack::<f32, S>::view_mut(&mut body.data[place.start..]);
             for vector in 0..vectors {
-                for k in 0..lanes {
-                    tile[k] = Pack::new(simd, from[chosen[k] * vectors + vector]);
+                for (entries, &col) in square.rows_mut().iter_mut().zip(chosen) {
+                    *entries = Pack::new(simd, from[col * vectors + vector]);
                 }
-                let by_rows = transposed(&mut tile, &mut spare);
-                for (row, entries) in (vector * lanes..rows).zip(&by_rows[..lanes]) {
+                for (row, entries) in (vector * lanes..rows).zip(square.columns()) {
                     to[row * (place.stride / lanes)] = entries.raw();
                 }
             }
@@ -121,20 +113,6 @@ impl Columns {
             }
         })
     }
-}
-
-/// The transpose of `tile`, in its own memory or in `spare`. Each round of interleaving moves one bit
-/// of an entry's row number into its lane number.
-#[inline(always)]
-fn transposed<'t, S: Simd>(mut tile: &'t mut Tile<S>, mut spare: &'t mut Tile<S>) -> &'t Tile<S> {
-    let lanes = Pack::<f32, S>::LANES;
-    for _ in 0..lanes.ilog2() {
-        for k in 0..lanes / 2 {
-            [spare[2 * k], spare[2 * k + 1]] = tile[k].zip(tile[k + lanes / 2]);
-        }
-        std::mem::swap(&mut tile, &mut spare);
-    }
-    tile
 }
 
 #[cfg(test)]
