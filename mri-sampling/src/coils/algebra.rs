@@ -52,6 +52,28 @@ mod tests {
     use faer::mat;
 
     use super::*;
+    use crate::coils::scan::narrow;
+    use crate::testing::complex_normals;
+
+    /// From 128 rows on, `faer` divides and conquers, and many equal eigenvalues try that hardest.
+    #[test]
+    fn a_large_gram_matrix_of_low_rank_has_no_false_eigenvalue() {
+        for (size, rank) in [(128, 127), (200, 3), (200, 120), (288, 60)] {
+            let entries: Vec<c32> = complex_normals(size * rank, 0)
+                .into_iter()
+                .map(narrow)
+                .collect();
+            let gaussian = MatRef::from_column_major_slice(&entries, size, rank);
+            for factor in [gaussian.to_owned(), gaussian.qr().compute_thin_Q()] {
+                let gram = product(factor.as_ref(), factor.adjoint());
+                let (values, vectors) = eigen(gram.as_ref()).unwrap();
+                let scaled = Mat::from_fn(size, size, |i, j| vectors[(i, j)] * values[j]);
+                let error = product(scaled.as_ref(), vectors.adjoint()) - gram;
+                assert!(error.norm_max() < 2e-5 * values[0]);
+                assert!(values[rank] < 2e-5 * values[0]);
+            }
+        }
+    }
 
     #[test]
     fn eigenvectors_come_with_the_largest_value_first() {
