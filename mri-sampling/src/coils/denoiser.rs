@@ -4,25 +4,15 @@
 //! mean over its blocks, in which those with few large coefficients count most (Guleryuz, *Weighted
 //! averaging for denoising with overcomplete dictionaries*, 2007).
 //!
-//! The image is cut into 16 tiles, which lie in the lanes of the vectors. So a block at any shift
-//! takes whole vectors, and no transform needs a shuffle.
+//! The blocks go down the rows of the [tiles](super::tiles) once, so only eight rows are held, and
+//! they stay in the cache.
 
 use faer::c32;
 use mstar_simd::{Aligned, Pack, Simd, dispatch};
 
 use super::blocks::{Dct, Haar, Line, SIDE, Transform};
+use super::tiles::{MARGIN, PARTS, Pixel, SUMS, Sum, TILES, Tiles};
 use crate::grid::Grid;
-
-/// Tiles along each side of the image, and in all: the lanes of the widest vector.
-const TILES_A_SIDE: usize = 4;
-const TILES: usize = TILES_A_SIDE * TILES_A_SIDE;
-
-/// The pixels about a tile that its blocks reach. The image is periodic, as its k-space has it.
-const MARGIN: usize = SIDE - 1;
-
-/// A pixel of the input has a real and an imaginary part. One of the sums also has its weight.
-const PARTS: usize = 2;
-const SUMS: usize = 3;
 
 /// One grid in this many has Haar's transform, and the others the DCT. More of Haar's would suit
 /// phantoms with flat parts, and lose on anatomy.
@@ -47,11 +37,8 @@ struct Shift {
 }
 
 pub(super) struct Denoiser {
-    grid: Grid,
-    /// The size of a tile without its margins.
-    tile_height: usize,
-    tile_width: usize,
-    /// Pixel by pixel with the margins, then part by part, then tile by tile.
+    tiles: Tiles,
+    /// Row r of the tiles is row r mod 8 of these two.
     input: Aligned<f32>,
     sums: Aligned<f32>,
     /// How many grids of blocks have been used, which decides the next ones.
@@ -60,44 +47,46 @@ pub(super) struct Denoiser {
 
 impl Denoiser {
     pub(super) fn new(grid: Grid) -> Self {
-        let tile_height = grid.height().div_ceil(TILES_A_SIDE);
-        let tile_width = grid.width().div_ceil(TILES_A_SIDE);
-        let pixels = (tile_height + 2 * MARGIN) * (tile_width + 2 * MARGIN);
+        let tiles = Tiles::new(grid);
         Self {
-            grid,
-            tile_height,
-            tile_width,
-            input: Aligned::zeros(pixels * PARTS * TILES),
-            sums: Aligned::zeros(pixels * SUMS * TILES),
+            input: Aligned::zeros(SIDE * tiles.stride * PARTS * TILES),
+            sums: Aligned::zeros(SIDE * tiles.stride * SUMS * TILES),
+            tiles,
             shifts_used: 0,
         }
     }
 
-    fn stride(&self) -> usize {
-        self.tile_width + 2 * MARGIN
-    }
-
-    /// Replaces `image` by its mean over so many grids of blocks, which differ from call to call.
-    pub(super) fn denoise(&mut self, image: &mut [c32], shrinkage: Shrinkage, shifts: usize) {
+    /// Sets `out` to the mean of `image` over so many grids of blocks, which differ from call to call.
+    pub(super) fn denoise(
+        &mut self,
+        image: &[c32],
+        out: &mut [c32],
+        shrinkage: Shrinkage,
+        shifts: usize,
+    ) {
         let shifts: Vec<Shift> = (0..shifts).map(|_| self.next_shift()).collect();
-        self.load(image);
-        self.sums.fill(0.0);
+        let Tiles { height, width, .. } = self.tiles;
         dispatch!(|simd| {
-            // Going down the rows once keeps those in use in the cache.
-            for top in 0..self.tile_height + MARGIN {
+            let mut parts = [[[Pack::zero(simd); SIDE]; SIDE]; PARTS];
+            for bottom in 0..height + 2 * MARGIN {
+                self.start_row(simd, image, bottom);
+                let Some(top) = bottom.checked_sub(SIDE - 1) else {
+                    continue;
+                };
                 for shift in shifts.iter().filter(|shift| shift.down == top % SIDE) {
-                    for left in (shift.across..self.tile_width + MARGIN).step_by(SIDE) {
-                        let corner = top * self.stride() + left;
+                    for left in (shift.across..width + MARGIN).step_by(SIDE) {
                         if shift.is_haar {
-                            self.shrink_block::<_, Haar>(simd, corner, shrinkage);
+                            self.shrink_block::<_, Haar>(simd, (top, left), shrinkage, &mut parts);
                         } else {
-                            self.shrink_block::<_, Dct>(simd, corner, shrinkage);
+                            self.shrink_block::<_, Dct>(simd, (top, left), shrinkage, &mut parts);
                         }
                     }
                 }
+                if top >= MARGIN {
+                    self.finish_row(simd, top, out);
+                }
             }
         });
-        self.store(image);
     }
 
     /// Any 8 in a row differ in both directions, and any 64 are all there are.
@@ -112,77 +101,40 @@ impl Denoiser {
         }
     }
 
-    fn load(&mut self, image: &[c32]) {
-        let (height, width) = (self.grid.height(), self.grid.width());
-        let stride = self.stride();
-        // Adding a multiple of the side keeps the first margin from going below zero.
-        let wrapped = |start: usize, side: usize| (start + MARGIN * side - MARGIN) % side;
-        for (row, out) in self
-            .input
-            .chunks_exact_mut(stride * PARTS * TILES)
-            .enumerate()
-        {
-            let (pixels, _) = out.as_chunks_mut::<{ PARTS * TILES }>();
-            for tile in 0..TILES {
-                let source = &image
-                    [wrapped(tile / TILES_A_SIDE * self.tile_height + row, height) * width..]
-                    [..width];
-                let mut col = wrapped(tile % TILES_A_SIDE * self.tile_width, width);
-                for pixel in pixels.iter_mut() {
-                    pixel[tile] = source[col].re;
-                    pixel[TILES + tile] = source[col].im;
-                    col = if col + 1 == width { 0 } else { col + 1 };
-                }
-            }
-        }
+    #[inline(always)]
+    fn start_row<S: Simd>(&mut self, simd: S, image: &[c32], row: usize) {
+        let stride = self.tiles.stride;
+        let first = row % SIDE * stride;
+        let input: &mut [Pixel] = self.input.as_chunks_mut().0;
+        self.tiles
+            .read(simd, image, row, &mut input[first..][..stride]);
+        self.sums[first * SUMS * TILES..][..stride * SUMS * TILES].fill(0.0);
     }
 
-    fn store(&mut self, image: &mut [c32]) {
-        let width = self.grid.width();
-        let stride = self.stride();
-        let (sums, _) = self.sums.as_chunks_mut::<{ SUMS * TILES }>();
-        for row in 0..self.tile_height {
-            let pixels = &mut sums[(row + MARGIN) * stride + MARGIN..][..self.tile_width];
-            dispatch!(|_simd| {
-                for pixel in pixels.iter_mut() {
-                    for tile in 0..TILES {
-                        let factor = 1.0 / pixel[2 * TILES + tile];
-                        pixel[tile] *= factor;
-                        pixel[TILES + tile] *= factor;
-                    }
-                }
-            });
-            let rows = image
-                .chunks_exact_mut(width)
-                .skip(row)
-                .step_by(self.tile_height);
-            for (band, out) in rows.enumerate() {
-                for (tile, out) in (band * TILES_A_SIDE..TILES).zip(out.chunks_mut(self.tile_width))
-                {
-                    for (out, pixel) in out.iter_mut().zip(pixels.iter()) {
-                        *out = c32::new(pixel[tile], pixel[TILES + tile]);
-                    }
-                }
-            }
-        }
+    #[inline(always)]
+    fn finish_row<S: Simd>(&mut self, simd: S, row: usize, out: &mut [c32]) {
+        let first = row % SIDE * self.tiles.stride;
+        let sums: &[Sum] = self.sums.as_chunks().0;
+        self.tiles
+            .write(simd, &sums[first + MARGIN..], row - MARGIN, out);
     }
 
-    /// Adds the shrunken block of every tile, whose first pixel is `corner`, to the sums.
+    /// Adds the shrunken block of every tile, from its corner on, to the sums. `parts` is scratch.
     #[inline(always)]
     fn shrink_block<S: Simd, T: Transform>(
         &mut self,
         simd: S,
-        corner: usize,
+        (top, left): (usize, usize),
         shrinkage: Shrinkage,
+        parts: &mut [[Line<S>; SIDE]; PARTS],
     ) {
-        let stride = self.stride();
+        let stride = self.tiles.stride;
         let (input, _) = self.input.as_chunks::<{ PARTS * TILES }>();
         let (sums, _) = self.sums.as_chunks_mut::<{ SUMS * TILES }>();
         let zero = Pack::zero(simd);
         for tile in (0..TILES).step_by(Pack::<f32, S>::LANES) {
-            let mut parts = [[[zero; SIDE]; SIDE]; PARTS];
             for row in 0..SIDE {
-                let pixels = &input[corner + row * stride..][..SIDE];
+                let pixels = &input[(top + row) % SIDE * stride + left..][..SIDE];
                 for (part, block) in parts.iter_mut().enumerate() {
                     let mut line = [zero; SIDE];
                     for (value, pixel) in line.iter_mut().zip(pixels) {
@@ -209,7 +161,7 @@ impl Denoiser {
             let one = Pack::splat(simd, 1.0);
             let weight = one / (one + kept);
             for row in 0..SIDE {
-                let pixels = &mut sums[corner + row * stride..][..SIDE];
+                let pixels = &mut sums[(top + row) % SIDE * stride + left..][..SIDE];
                 for (part, block) in parts.iter().enumerate() {
                     let at = part * TILES + tile;
                     for (pixel, value) in pixels.iter_mut().zip(T::inverse(simd, block[row])) {
@@ -270,12 +222,12 @@ mod tests {
     fn without_a_threshold_every_pixel_of_any_grid_comes_back() {
         for (height, width) in SHAPES.into_iter().chain([(37, 50)]) {
             let original = noise(height * width);
-            let mut image = original.clone();
+            let mut image = vec![c32::ZERO; original.len()];
             let shrinkage = Shrinkage {
                 threshold: 1e-6,
                 coupling: 1.0,
             };
-            Denoiser::new(grid(height, width)).denoise(&mut image, shrinkage, 5);
+            Denoiser::new(grid(height, width)).denoise(&original, &mut image, shrinkage, 5);
             assert!(
                 image
                     .iter()
@@ -300,7 +252,7 @@ mod tests {
             threshold: 4.0,
             coupling: 1.0,
         };
-        Denoiser::new(grid(40, 40)).denoise(&mut image, shrinkage, 8);
+        Denoiser::new(grid(40, 40)).denoise(&image.clone(), &mut image, shrinkage, 8);
         assert!(energy(&image) < 0.15 * before);
     }
 

@@ -2,12 +2,13 @@
 
 use faer::c32;
 use lp_cheb::matrix_free::LinearOperator;
-use mstar_simd::dispatch;
+use mstar_simd::prefetch;
 use num_complex::Complex64;
 use rustfft::FftDirection;
 
 use super::fft::{Fft2, FftScratch};
 use super::maps::CoilMaps;
+use super::products::Product;
 use super::scan::{narrow, widen};
 use crate::check::require;
 use crate::error::Error;
@@ -217,6 +218,7 @@ impl Encoding {
         for start in (0..self.grid().area()).step_by(width) {
             for coil in 0..self.maps.coils() {
                 self.spread(images, coil, start, row);
+                self.prefetch_row(coil, start + width);
                 self.fft.rows.filter(row, gains, &mut scratch.fft.line);
                 self.gather(row, coil, start, out);
             }
@@ -236,6 +238,7 @@ impl Encoding {
         for coil in 0..self.maps.coils() {
             for (index, row) in plane.chunks_exact_mut(stride).enumerate() {
                 self.spread(images, coil, index * width, &mut row[..width]);
+                self.prefetch_row(coil, (index + 1) * width);
                 self.fft
                     .rows
                     .forward
@@ -257,17 +260,29 @@ impl Encoding {
         }
     }
 
+    /// The maps are too large for the inner caches, so their next row comes while an FFT runs.
+    fn prefetch_row(&self, coil: usize, start: usize) {
+        for set in &self.maps.sets {
+            if let Some(row) = set
+                .col_as_slice(coil)
+                .get(start..start + self.grid().width())
+            {
+                prefetch(row);
+            }
+        }
+    }
+
     /// Sets `out` to the image that `coil` sees, from the pixel `start` on.
     fn spread(&self, images: &[c32], coil: usize, start: usize, out: &mut [c32]) {
         let area = self.grid().area();
-        out.fill(c32::ZERO);
-        for (set, image) in self.maps.sets.iter().zip(images.chunks_exact(area)) {
+        for (index, set) in self.maps.sets.iter().enumerate() {
             let map = &set.col_as_slice(coil)[start..];
-            dispatch!(|_simd| {
-                for (out, (map, pixel)) in out.iter_mut().zip(map.iter().zip(&image[start..])) {
-                    *out += map * pixel;
-                }
-            });
+            let image = &images[index * area + start..];
+            if index == 0 {
+                Product::Set.apply(map, image, out);
+            } else {
+                Product::Add.apply(map, image, out);
+            }
         }
     }
 
@@ -276,11 +291,8 @@ impl Encoding {
         let area = self.grid().area();
         for (set, image) in self.maps.sets.iter().zip(images.chunks_exact_mut(area)) {
             let map = &set.col_as_slice(coil)[start..];
-            dispatch!(|_simd| {
-                for (pixel, (map, seen)) in image[start..].iter_mut().zip(map.iter().zip(seen)) {
-                    *pixel += map.conj() * seen;
-                }
-            });
+            let image = &mut image[start..][..seen.len()];
+            Product::AddConjugate.apply(map, seen, image);
         }
     }
 }

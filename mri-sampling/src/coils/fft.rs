@@ -131,15 +131,16 @@ impl Fft2 {
         for first in (0..self.grid.width()).step_by(BLOCK_COLUMNS) {
             let count = BLOCK_COLUMNS.min(self.grid.width() - first);
             let block = &mut scratch.block[..count * height];
-            for (offset, column) in block.chunks_exact_mut(height).enumerate() {
-                for (entry, row) in column.iter_mut().zip(values.chunks_exact(stride)) {
-                    *entry = row[first + offset];
+            // Row by row, since a column alone may fall into one cache set.
+            for (index, row) in values.chunks_exact(stride).enumerate() {
+                for (offset, &entry) in row[first..][..count].iter().enumerate() {
+                    block[offset * height + index] = entry;
                 }
             }
             edit(first, block, &mut scratch.line);
-            for (offset, column) in block.chunks_exact(height).enumerate() {
-                for (&entry, row) in column.iter().zip(values.chunks_exact_mut(stride)) {
-                    row[first + offset] = entry;
+            for (index, row) in values.chunks_exact_mut(stride).enumerate() {
+                for (offset, entry) in row[first..][..count].iter_mut().enumerate() {
+                    *entry = block[offset * height + index];
                 }
             }
         }

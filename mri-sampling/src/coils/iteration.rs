@@ -112,17 +112,16 @@ impl Iteration<'_> {
             (self.progress)(iteration, effort.iterations);
             encoding.normal(&extrapolated, &mut next, &mut scratch);
             dispatch!(|_simd| {
-                for (next, (start, zero_filled)) in
-                    next.iter_mut().zip(extrapolated.iter().zip(&zero_filled))
-                {
-                    *next = start + zero_filled - *next;
+                let gradient = next.iter().zip(&zero_filled);
+                for (point, (normal, zero_filled)) in extrapolated.iter_mut().zip(gradient) {
+                    *point = *point + zero_filled - normal;
                 }
             });
 
             if let NoiseLevel::AtMost(most) = self.noise
                 && iteration.is_multiple_of(NOISE_PERIOD)
             {
-                let shown = roughness.level(&covered_planes(&next[..area], &covered));
+                let shown = roughness.level(&covered_planes(&extrapolated[..area], &covered));
                 noise = most.min(HIDDEN_NOISE_FACTOR * shown as f32);
             }
             let scheduled = peak
@@ -133,10 +132,11 @@ impl Iteration<'_> {
                 );
             let for_noise = (THRESHOLD_PER_NOISE * noise).min(peak);
             let threshold = scheduled.max(for_noise);
-            for (set, image) in next.chunks_exact_mut(area).enumerate() {
+            for (set, out) in next.chunks_exact_mut(area).enumerate() {
                 let coupling = if set == 0 { NEARLY_REAL_COUPLING } else { 1.0 };
                 denoiser.denoise(
-                    image,
+                    &extrapolated[set * area..][..area],
+                    out,
                     Shrinkage {
                         threshold,
                         coupling,

@@ -13,6 +13,7 @@ mod algebra;
 mod encoding;
 mod fft;
 mod mixing;
+mod products;
 mod readout;
 
 // Calibration.
@@ -32,6 +33,7 @@ mod reconstruct;
 // What a design knows.
 mod array;
 mod overlap;
+mod tiles;
 mod view;
 
 pub(crate) use array::CALIBRATION_SIDE;
