@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use faer::{Mat, MatRef};
-use mstar_simd::{self as simd, Aligned, Pack, Simd, add_scaled, dispatch};
+use mstar_simd::{self as simd, Aligned, Pack, Simd, add_scaled, dispatch, prefetch};
 use rayon::prelude::*;
 
 use crate::omp::Codes;
@@ -19,6 +19,11 @@ const MAX_PARTS: usize = 16;
 const MIN_PART_SIZE: usize = 4800;
 /// Vectors that stay in registers. Columns are padded to whole blocks.
 const BLOCK: usize = 4;
+/// Signals are fetched this many ahead, whose sums take as long as memory does to answer.
+const PREFETCH_DISTANCE: usize = 8;
+/// Masks that are written before the first is read. A vector load of entries that were only just
+/// stored one by one would stall.
+const MASKS_AT_ONCE: usize = 8;
 
 type Block<S> = [Pack<f64, S>; BLOCK];
 
@@ -38,8 +43,10 @@ impl Moments {
         let sums = sum_in_parts(codes.count(), atoms * (height + atoms), |sums, part| {
             let (correlation, half_gram) = sums.split_at_mut(atoms * height);
             let mut signal = Aligned::zeros(height);
+            let last = part.end - 1;
             dispatch!(|simd| {
                 for index in part {
+                    prefetch(signals.signal(last.min(index + PREFETCH_DISTANCE)));
                     let code = codes.code(index);
                     signal[..dimension].copy_from_slice(signals.signal(index));
                     add_signal(simd, &signal, code, correlation);
@@ -70,18 +77,20 @@ pub(super) fn missing_correlation(
     }
     let atoms = &atoms[..];
     let sums = sum_in_parts(codes.count(), atoms.len(), |sums, part| {
-        let mut indicator = Aligned::zeros(height);
-        let indicator = &mut indicator[..];
+        let mut indicators = Aligned::zeros(MASKS_AT_ONCE * height);
+        let holed: Vec<usize> = part
+            .filter(|&index| !signals.missing(index).is_empty())
+            .collect();
         dispatch!(|simd| {
-            for index in part {
-                let missing = signals.missing(index);
-                if missing.is_empty() {
-                    continue;
+            for group in holed.chunks(MASKS_AT_ONCE) {
+                for (&index, indicator) in group.iter().zip(indicators.chunks_exact_mut(height)) {
+                    for &entry in signals.missing(index) {
+                        indicator[entry as usize] = 1.0;
+                    }
                 }
-                for &entry in missing {
-                    indicator[entry as usize] = 1.0;
+                for (&index, indicator) in group.iter().zip(indicators.chunks_exact_mut(height)) {
+                    add_masked_fit(simd, atoms, codes.code(index), indicator, sums);
                 }
-                add_masked_fit(simd, atoms, codes.code(index), indicator, sums);
             }
         });
     });

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use faer::MatRef;
 use lp_cheb::Cancel;
-use mstar_simd::{Aligned, dispatch, dot};
+use mstar_simd::{Aligned, dispatch, dot, prefetch};
 use rayon::prelude::*;
 
 use super::atoms::{Atoms, BATCH};
@@ -118,7 +118,7 @@ impl Omp {
                     // That names the first bad value of all, whichever thread meets one.
                     Signals::new(values)?;
                 }
-                coder.code(packed, &|_| &[], &mut [writer]);
+                coder.code(packed, &[], &|_| &[], &mut [writer]);
                 Ok(())
             },
         )?;
@@ -161,7 +161,9 @@ impl Omp {
                 stop_if(cancel)?;
                 let range = batch_range(batch, signals.count());
                 let missing = |position| signals.missing(range.start + position);
-                coder.code(signals.packed(range.clone()), &missing, &mut writers);
+                let next = range.end..signals.count().min(range.end + BATCH);
+                let packed = signals.packed(range.clone());
+                coder.code(packed, signals.packed(next), &missing, &mut writers);
                 Ok(())
             },
         )?;
@@ -211,18 +213,22 @@ impl<'a> BatchCoder<'a> {
         }
     }
 
-    /// Codes the `packed` signals, of which `missing` gives the gaps by their position.
+    /// Codes the `packed` signals, of which `missing` gives the gaps by their position. The `next`
+    /// signals come into the cache meanwhile.
     fn code<'s>(
         &mut self,
         packed: &[f64],
+        next: &[f64],
         missing: &dyn Fn(usize) -> &'s [u32],
         writers: &mut [BatchWriter<'_>],
     ) {
         self.atoms.correlate(packed, &mut self.correlations);
         let signals = packed.chunks_exact(self.atoms.dimension);
+        let mut next = next.chunks_exact(self.atoms.dimension);
         let rows = self.correlations.chunks_exact_mut(self.atoms.stride);
         dispatch!(|simd| {
             for (position, (signal, correlations)) in signals.zip(rows).enumerate() {
+                prefetch(next.next().unwrap_or_default());
                 let energy = dot(simd, signal, signal);
                 let missing = missing(position);
                 self.pursuit
