@@ -102,6 +102,18 @@ impl NormalMap {
             add_rows(simd, strip, &coefficients, out.entries_mut::<S>());
         }
     }
+
+    /// ‖Wx‖², at half the cost of [`apply`](Self::apply).
+    #[inline(always)]
+    pub(crate) fn energy<S: Simd>(&self, simd: S, x: &Bundle) -> Pack<f32, S> {
+        let mut energy = Pack::zero(simd);
+        for strip in self.strips.chunks_exact(self.cols) {
+            for coefficient in strip_times(simd, strip, x.entries::<S>()) {
+                energy = coefficient.mul_add(coefficient, energy);
+            }
+        }
+        energy
+    }
 }
 
 /// The inner products of `x` with the rows of `strip`.
@@ -148,7 +160,7 @@ fn add_rows<S: Simd>(
 mod tests {
     use faer::Mat;
     use mstar_simd::dispatch;
-    use test_support::gaussian_matrix;
+    use test_support::{assert_close, gaussian_matrix};
 
     use super::*;
 
@@ -172,10 +184,15 @@ mod tests {
                 let map = NormalMap::new(w.as_ref());
                 dispatch!(|simd| map.apply(simd, &x, &mut out));
 
+                let mut energies = vec![0.0; vectors.ncols()];
+                dispatch!(|simd| map.energy(simd, &x).store(&mut energies, 0));
+
                 let expected = w.transpose() * &w * &vectors;
                 for lane in 0..vectors.ncols() {
                     let found: Vec<f64> = out.read(lane).map(f64::from).collect();
                     assert_eq!(found[..cols], *expected.col_as_slice(lane));
+                    let energy = (&w * vectors.col(lane)).squared_norm_l2();
+                    assert_close(f64::from(energies[lane]), energy, 1e-5 * (1.0 + energy));
                     assert!(found[cols..].iter().all(|&padding| padding == 0.0));
                 }
             }

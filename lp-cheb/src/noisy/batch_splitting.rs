@@ -12,8 +12,9 @@
 //! ```
 //!
 //! Every `u` gives both bounds, since `BᵀBx = WᵀWu / t`. They are taken at a running mean of `u`,
-//! which closes the gap in half the steps. The steps run in single precision, with a direction in
-//! each lane, and the record judges their end in double precision.
+//! which closes the gap in half the steps. The mean of `s` is sparse, and unless the noise is low its
+//! lower bound saves a quarter of those. The steps run in single precision, with a direction in each
+//! lane, and the record judges their end in double precision.
 //!
 //! Source: Lions and Mercier, "Splitting algorithms for the sum of two nonlinear operators", 1979.
 
@@ -23,6 +24,7 @@ use faer::linalg::triangular_solve::{
 use faer::{Mat, MatRef, Par};
 use mstar_simd::{Pack, Simd, dispatch};
 
+use super::batch_iterates::Iterates;
 use super::least_squares::multiply_entries;
 use super::method::Method;
 use super::record::Record;
@@ -35,13 +37,11 @@ use crate::vector::{add_scaled, entrywise_product, matrix_product, scale};
 /// Single precision does not reach a tighter gap reliably, and the active set ends as soon.
 pub(super) const TIGHTEST_GAP: f64 = 1e-4;
 
-/// `t` times the number of rows. This and the next two constants are tuned on Gaussian, binary,
+/// `t` times the number of rows. This and the next constant are tuned on Gaussian, binary,
 /// graded and cos² matrices, at noise ratios from 0.02 to 4.
-const STEP_FACTOR: f64 = 1.5;
-/// `ω`.
-const RELAXATION: f32 = 1.93;
+const STEP_FACTOR: f64 = 2.0;
 /// Step `k` has this weight over `k` in the running mean.
-const RECENCY: f32 = 3.0;
+const RECENCY: f32 = 2.6;
 
 /// Those matrices take 30 to 300 steps. After this many, the active set is the better hope.
 const MAX_STEPS: usize = 600;
@@ -54,7 +54,10 @@ const GAP_SHARE: f64 = 0.98;
 
 /// The factored resolvent, which all directions share.
 pub(super) struct Resolvent {
+    /// Of `W`.
     map: NormalMap,
+    /// Of `B`.
+    gram: NormalMap,
     /// `L`.
     lower: Mat<f64>,
     sigma: f64,
@@ -62,20 +65,10 @@ pub(super) struct Resolvent {
     step: f64,
 }
 
-/// The state of the steps.
-struct Iterates {
-    /// `tg`.
-    pull: Bundle,
-    point: Bundle,
-    /// `WᵀWu`.
-    image: Bundle,
-    mean_point: Bundle,
-    mean_image: Bundle,
-}
-
 /// Where one direction ended.
 struct End {
     point: Vec<f64>,
+    shrunk: Vec<f64>,
     steps: usize,
 }
 
@@ -85,14 +78,16 @@ impl Resolvent {
         let (rows, cols) = a.shape();
         let step = STEP_FACTOR / rows as f64;
         let mut b = Mat::from_fn(rows, cols, |i, j| a[(i, j)] * (weights[j] / sigma));
-        let mut gram = matrix_product(b.as_ref(), b.transpose());
+        let gram = NormalMap::new(b.as_ref());
+        let mut system = matrix_product(b.as_ref(), b.transpose());
         for i in 0..rows {
-            gram[(i, i)] += 1.0 / step;
+            system[(i, i)] += 1.0 / step;
         }
-        let lower = cholesky(gram)?;
+        let lower = cholesky(system)?;
         solve_lower_triangular_in_place(lower.as_ref(), b.as_mut(), Par::Seq);
         Some(Self {
             map: NormalMap::new(b.as_ref()),
+            gram,
             lower,
             sigma,
             step,
@@ -114,13 +109,7 @@ impl Resolvent {
             let direction = entrywise_product(problem.goal.direction(), &problem.ball.weights);
             pull.write(lane, 0, direction.iter().map(|entry| self.step * entry));
         }
-        let mut iterates = Iterates {
-            point: pull.clone(),
-            pull,
-            image: Bundle::zeros(cols),
-            mean_point: Bundle::zeros(cols),
-            mean_image: Bundle::zeros(cols),
-        };
+        let mut iterates = Iterates::new(pull, cols);
         let gaps: Vec<f64> = records.iter().map(|record| record.tolerance.gap).collect();
         let limit = MAX_STEPS.min(max_iterations);
         let ends = dispatch!(|simd| self.run(simd, &mut iterates, &gaps, limit, cancel))?;
@@ -150,12 +139,23 @@ impl Resolvent {
                 continue;
             }
             check_cancel(cancel)?;
-            iterates.gaps(simd, step).store(&mut reached, 0);
+            let mut bounds = iterates.bounds(simd, step);
+            bounds.gaps().store(&mut reached, 0);
+            let is_open =
+                |lane: usize, reached: &[f32]| f64::from(reached[lane]) > GAP_SHARE * gaps[lane];
+            // The true energy takes a product, and can only widen a gap.
+            if (0..ends.len()).any(|lane| ends[lane].is_none() && !is_open(lane, &reached)) {
+                let energy = self.gram.energy(simd, &iterates.mean_shrunk);
+                bounds.shrunk_energy = bounds.shrunk_energy.max(energy);
+                bounds.gaps().store(&mut reached, 0);
+            }
             for (lane, end) in ends.iter_mut().enumerate() {
-                let is_open = f64::from(reached[lane]) > GAP_SHARE * gaps[lane];
-                if end.is_none() && (!is_open || steps == limit) {
-                    let point = iterates.mean_point.read(lane).map(f64::from).collect();
-                    *end = Some(End { point, steps });
+                if end.is_none() && (!is_open(lane, &reached) || steps == limit) {
+                    *end = Some(End {
+                        point: iterates.mean_point.read(lane).map(f64::from).collect(),
+                        shrunk: iterates.mean_shrunk.read(lane).map(f64::from).collect(),
+                        steps,
+                    });
                 }
             }
             if ends.iter().all(Option::is_some) {
@@ -165,7 +165,7 @@ impl Resolvent {
         Ok(ends.into_iter().flatten().collect())
     }
 
-    /// Computes the `x` and the `y` of each end in double precision, in the caller's variables.
+    /// Offers the `x`, `s` and `y` of each end in double precision, in the caller's variables.
     fn offer(&self, a: MatRef<'_, f64>, ends: &[End], records: &mut [Record<'_>]) {
         let weights = &records[0].problem.ball.weights;
         let mut x = Mat::from_fn(a.ncols(), ends.len(), |j, k| weights[j] * ends[k].point[j]);
@@ -184,93 +184,15 @@ impl Resolvent {
             add_scaled(x.col_as_slice_mut(k), self.step, &change);
         }
         let ax = matrix_product(a, x.as_ref());
+        let shrunk = Mat::from_fn(a.ncols(), ends.len(), |j, k| weights[j] * ends[k].shrunk[j]);
+        let a_shrunk = matrix_product(a, shrunk.as_ref());
 
         for (k, record) in records.iter_mut().enumerate() {
             record.method = Method::Splitting;
             record.iterations += ends[k].steps;
             record.offer_primal(x.col_as_slice(k), ax.col_as_slice(k));
+            record.offer_primal(shrunk.col_as_slice(k), a_shrunk.col_as_slice(k));
             record.offer_dual(y.col_as_slice(k), correlations.col_as_slice(k));
         }
-    }
-}
-
-impl Iterates {
-    /// One step of Newton's method on λ = t‖s‖₁, which is enough since λ moves slowly.
-    #[inline(always)]
-    fn next_level<S: Simd>(
-        &self,
-        simd: S,
-        level: Pack<f32, S>,
-        step: Pack<f32, S>,
-    ) -> Pack<f32, S> {
-        let zero = Pack::zero(simd);
-        let one = Pack::splat(simd, 1.0);
-        let points = self.point.entries::<S>();
-        let images = &self.image.entries::<S>()[..points.len()];
-        let pulls = &self.pull.entries::<S>()[..points.len()];
-        let mut total = zero;
-        let mut count = zero;
-        for i in 0..points.len() {
-            let image = Pack::new(simd, images[i]);
-            let x = Pack::new(simd, points[i]) - image;
-            let size = (x - image + Pack::new(simd, pulls[i])).abs();
-            total = total + level.if_below(size, size, zero);
-            count = count + level.if_below(size, one, zero);
-        }
-        step * total / step.mul_add(count, one)
-    }
-
-    /// Adds the point to the running means with this `weight`, and takes a step from it.
-    #[inline(always)]
-    fn advance<S: Simd>(&mut self, simd: S, level: Pack<f32, S>, weight: f32) {
-        let weight = Pack::splat(simd, weight);
-        let relaxation = Pack::splat(simd, RELAXATION);
-        let low = Pack::zero(simd) - level;
-        let points = self.point.entries_mut::<S>();
-        let images = &self.image.entries::<S>()[..points.len()];
-        let pulls = &self.pull.entries::<S>()[..points.len()];
-        let mean_points = &mut self.mean_point.entries_mut::<S>()[..points.len()];
-        let mean_images = &mut self.mean_image.entries_mut::<S>()[..points.len()];
-        for i in 0..points.len() {
-            let point = Pack::new(simd, points[i]);
-            let image = Pack::new(simd, images[i]);
-            let mean_point = Pack::new(simd, mean_points[i]);
-            let mean_image = Pack::new(simd, mean_images[i]);
-            mean_points[i] = weight.mul_add(point - mean_point, mean_point).raw();
-            mean_images[i] = weight.mul_add(image - mean_image, mean_image).raw();
-
-            let x = point - image;
-            let reflected = x - image + Pack::new(simd, pulls[i]);
-            let shrunk = reflected - reflected.max(low).min(level);
-            points[i] = relaxation.mul_add(shrunk - x, point).raw();
-        }
-    }
-
-    /// The distance between the bounds at the running mean, relative to the upper one.
-    #[inline(always)]
-    fn gaps<S: Simd>(&self, simd: S, step: Pack<f32, S>) -> Pack<f32, S> {
-        let zero = Pack::zero(simd);
-        let points = self.mean_point.entries::<S>();
-        let images = &self.mean_image.entries::<S>()[..points.len()];
-        let pulls = &self.pull.entries::<S>()[..points.len()];
-        // All but the norm of x are t times too large.
-        let mut norm = zero;
-        let mut dual_norm = zero;
-        let mut reach = zero;
-        let mut energy = zero;
-        for i in 0..points.len() {
-            let image = Pack::new(simd, images[i]);
-            let pull = Pack::new(simd, pulls[i]);
-            let x = Pack::new(simd, points[i]) - image;
-            norm = norm + x.abs();
-            dual_norm = dual_norm.max((pull - image).abs());
-            reach = pull.mul_add(x, reach);
-            energy = image.mul_add(x, energy);
-        }
-        let energy = energy.max(zero) / step;
-        let dual_norm = dual_norm / step;
-        let lower = reach / step / norm.mul_add(norm, energy).sqrt();
-        let upper = dual_norm.mul_add(dual_norm, energy).sqrt();
-        (upper - lower) / upper
     }
 }

@@ -39,6 +39,7 @@ mod record;
 
 // The methods, and the order in which they are tried.
 mod active_set;
+mod batch_iterates;
 mod batch_splitting;
 mod least_squares;
 mod newton;

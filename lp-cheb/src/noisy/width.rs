@@ -215,6 +215,8 @@ impl PreparedChebyshev<'_> {
 
     /// As [`solve`](Self::solve) for each direction. For a real, dense and wide matrix, and a gap of
     /// 1e-4 or more, it is several times faster. Multiples of 16 directions suit every processor.
+    /// Fewer cost as much, since a width never depends on the other directions, so for up to four
+    /// `solve` is quicker.
     ///
     /// # Errors
     ///

@@ -53,6 +53,18 @@ fn shared_steps_close_a_loose_gap_at_any_noise_and_scale() {
 }
 
 #[test]
+fn a_width_does_not_depend_on_the_other_directions() {
+    let case = Case::gaussian(40, 100, Field::Real, 0);
+    let directions = directions(100);
+    let together = proved(&case, case.sigma(0.25), GAP, &directions);
+    for (g, together) in directions.chunks(1).zip(together) {
+        let alone = &proved(&case, case.sigma(0.25), GAP, g)[0];
+        assert_eq!(alone.iterations, together.iterations);
+        assert!((alone.lower - together.lower).abs() < 1e-10);
+    }
+}
+
+#[test]
 fn the_active_set_takes_over_where_the_steps_stop_short() {
     let case = Case::gaussian(40, 100, Field::Real, 0);
     let sigma = case.sigma(0.25);

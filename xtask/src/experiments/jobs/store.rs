@@ -21,7 +21,7 @@ const FORMAT_VERSION: u32 = 1;
 /// Raise it whenever a job gives other numbers, rounding apart; the test `fingerprints` tells when.
 /// Entries of other versions are then passed over. They are not deleted, since another release may
 /// share the folder.
-const ALGORITHM_VERSION: u32 = 4;
+const ALGORITHM_VERSION: u32 = 5;
 
 pub(crate) struct Store {
     folder: PathBuf,
