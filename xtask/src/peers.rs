@@ -17,7 +17,7 @@ use crate::failure::Fault;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  cargo xtask peers lp omp")]
 pub(crate) struct Args {
-    /// What to run [default: lp to threads, which take about 15 minutes]
+    /// What to run [default: samples to threads, which take about 15 minutes]
     #[arg(value_name = "SUITE")]
     suites: Vec<Suite>,
     /// Run every suite, which takes about two hours; those on scans only with --scans
