@@ -34,6 +34,21 @@ pub(crate) fn pinned_packages() -> Vec<&'static str> {
     REQUIREMENTS.split_whitespace().collect()
 }
 
+/// OpenBLAS's name for the widest kernels that this processor runs. The copy in SPAMS takes a
+/// processor newer than itself for a very old one, and the environment may hold every copy back.
+fn widest_blas_kernels() -> Option<&'static str> {
+    #[cfg(target_arch = "x86_64")]
+    {
+        if is_x86_feature_detected!("avx512vl") {
+            return Some("SkylakeX");
+        }
+        if is_x86_feature_detected!("avx2") {
+            return Some("Haswell");
+        }
+    }
+    None
+}
+
 pub(crate) struct Python {
     environment: PathBuf,
     /// The `mstar` executable, which some scripts run.
@@ -94,6 +109,10 @@ impl Python {
         command.arg(request.to_string());
         for variable in THREAD_VARIABLES {
             command.env(variable, "1");
+        }
+        if let Some(kernels) = widest_blas_kernels() {
+            command.env("OPENBLAS_CORETYPE", kernels);
+            command.env_remove("OPENBLAS_L2_SIZE");
         }
         run_silently(&mut command)?;
         let answer = fs::read(self.scratch.path().join("answer.json"))?;

@@ -14,7 +14,8 @@ use crate::row::{Race, Row};
 
 const RELEASE: &str = "0d9092e";
 const REPOSITORY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
-const TURNS: usize = 5;
+/// Our runs last milliseconds, so it takes many turns to meet a quiet spell.
+const TURNS: usize = 12;
 const TARGET: f64 = 4.0;
 
 /// An example of that release's `mstar-core`. It prints [`estimates()`] for its arguments as JSON.
