@@ -9,6 +9,7 @@
 #define _GNU_SOURCE
 #include <asm/prctl.h>
 #include <cpuid.h>
+#include <errno.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -50,6 +51,10 @@ static void answer(int number, siginfo_t *info, void *context) {
 }
 
 __attribute__((constructor)) static void start(void) {
+    // The compiler has a handler of its own, and is no side of a race.
+    if (strcmp(program_invocation_short_name, "rustc") == 0) {
+        return;
+    }
     struct sigaction action = {.sa_sigaction = answer, .sa_flags = SA_SIGINFO};
     if (sigaction(SIGSEGV, &action, NULL) != 0 || allow_cpuid(0) != 0) {
         perror("cannot hide AVX-512");
