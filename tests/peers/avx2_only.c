@@ -51,8 +51,9 @@ static void answer(int number, siginfo_t *info, void *context) {
 }
 
 __attribute__((constructor)) static void start(void) {
-    // The compiler has a handler of its own, and is no side of a race.
+    // The compiler and the linker have handlers of their own, and are no side of a race.
     if (strcmp(program_invocation_short_name, "rustc") == 0) {
+        unsetenv("LD_PRELOAD");
         return;
     }
     struct sigaction action = {.sa_sigaction = answer, .sa_flags = SA_SIGINFO};
