@@ -188,11 +188,11 @@ mod tests {
                 dispatch!(|simd| map.energy(simd, &x).store(&mut energies, 0));
 
                 let expected = w.transpose() * &w * &vectors;
-                for lane in 0..vectors.ncols() {
+                for (lane, found_energy) in energies.into_iter().enumerate() {
                     let found: Vec<f64> = out.read(lane).map(f64::from).collect();
                     assert_eq!(found[..cols], *expected.col_as_slice(lane));
                     let energy = (&w * vectors.col(lane)).squared_norm_l2();
-                    assert_close(f64::from(energies[lane]), energy, 1e-5 * (1.0 + energy));
+                    assert_close(f64::from(found_energy), energy, 1e-5 * (1.0 + energy));
                     assert!(found[cols..].iter().all(|&padding| padding == 0.0));
                 }
             }
