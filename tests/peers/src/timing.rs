@@ -31,6 +31,22 @@ pub(crate) fn best_of<T>(runs: usize, mut work: impl FnMut() -> Result<T>) -> Re
     fastest(runs, || time_once(&mut work))
 }
 
+/// The fastest of so many `turns` of each side. They alternate, so that both meet the quiet spells of
+/// a shared machine.
+pub(crate) fn in_turns<Theirs, Ours>(
+    turns: usize,
+    mut their_turn: impl FnMut() -> Result<Timed<Theirs>>,
+    mut our_turn: impl FnMut() -> Result<Timed<Ours>>,
+) -> Result<(Timed<Theirs>, Timed<Ours>)> {
+    let mut theirs = their_turn()?;
+    let mut ours = our_turn()?;
+    for _ in 1..turns {
+        theirs.keep_faster(their_turn()?);
+        ours.keep_faster(our_turn()?);
+    }
+    Ok((theirs, ours))
+}
+
 fn fastest<T>(runs: usize, mut run: impl FnMut() -> Result<Timed<T>>) -> Result<Timed<T>> {
     let mut best = run()?;
     for _ in 1..runs {

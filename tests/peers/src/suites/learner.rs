@@ -10,11 +10,10 @@ use serde_json::json;
 use crate::inputs::{known_entries, masked_signals, training_patches};
 use crate::python::Python;
 use crate::row::{Race, Row};
-use crate::timing::time_once;
+use crate::timing::{Timed, in_turns, time_once};
 
 /// fig5's weight μ of the penalty, which `python/learner.py` repeats.
 const PENALTY: f64 = 1e8;
-/// The sides take turns, so that both meet the quiet spells of a shared machine.
 const TURNS: usize = 5;
 const TARGET_SPEED_UP: f64 = 20.0;
 
@@ -31,21 +30,22 @@ pub(super) fn run(python: &Python) -> Result<Vec<Row>> {
     python.put_matrix("signals", signals.values())?;
     python.put_matrix("known", known.as_ref())?;
 
-    let their_turn = || python.call::<Answer>("learner", "fit", json!({ "runs": 1 }));
+    let their_turn = || {
+        let answer: Answer = python.call("learner", "fit", json!({ "runs": 1 }))?;
+        Ok(Timed {
+            seconds: answer.seconds,
+            result: (),
+        })
+    };
     let our_turn = || time_once(|| Ok(fig5_learner().fit(&signals)?));
-    let mut their_seconds = their_turn()?.seconds;
-    let mut ours = our_turn()?;
-    for _ in 1..TURNS {
-        their_seconds = their_seconds.min(their_turn()?.seconds);
-        ours.keep_faster(our_turn()?);
-    }
+    let (theirs, ours) = in_turns(TURNS, their_turn, our_turn)?;
     let our_mstar = mstar(&ours.result.dictionary)?;
     let their_mstar = mstar(&python.get_matrix("dictionary")?)?;
     let race = Race {
         work: "M* learner, fig5's settings",
         peer: "NumPy + SPAMS",
         our_seconds: ours.seconds,
-        their_seconds,
+        their_seconds: theirs.seconds,
         target: Some(TARGET_SPEED_UP),
         check: format!("M* {our_mstar:.3} and theirs {their_mstar:.3}"),
     };

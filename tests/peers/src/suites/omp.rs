@@ -10,12 +10,11 @@ use serde_json::json;
 use crate::inputs::{SEED, dictionary, masked_signals, training_patches};
 use crate::python::Python;
 use crate::row::{Race, Row};
-use crate::timing::best_of;
+use crate::timing::{Timed, best_of, in_turns};
 
 const SPARSITIES: [usize; 2] = [5, 16];
 const RUNS: usize = 15;
-/// The sides share out their runs over this many turns, so that both meet the quiet spells of a
-/// shared machine.
+/// The sides share out their runs over this many turns.
 const TURNS: usize = 5;
 const PYTHON_TARGET: f64 = 3.0;
 /// A quarter of all standard normal draws lie below this.
@@ -137,17 +136,18 @@ impl Case {
     fn row(&self, python: &Python, peer: &Peer, sparsity: usize) -> Result<Row> {
         let runs = RUNS / TURNS;
         let arguments = json!({ "sparsity": sparsity, "runs": runs });
-        let their_turn = || python.call::<Answer>("omp", peer.function, arguments.clone());
+        let their_turn = || {
+            let answer: Answer = python.call("omp", peer.function, arguments.clone())?;
+            Ok(Timed {
+                seconds: answer.seconds,
+                result: (),
+            })
+        };
         let code = || {
             let omp = Omp::new(self.dictionary.as_ref())?.rule(peer.rule);
             Ok(omp.code(&self.signals, sparsity)?)
         };
-        let mut their_seconds = their_turn()?.seconds;
-        let mut ours = best_of(runs, code)?;
-        for _ in 1..TURNS {
-            their_seconds = their_seconds.min(their_turn()?.seconds);
-            ours.keep_faster(best_of(runs, code)?);
-        }
+        let (theirs, ours) = in_turns(TURNS, their_turn, || best_of(runs, code))?;
 
         // A slow peer codes only the first signals.
         let their_codes = python.get_matrix("codes")?;
@@ -158,7 +158,7 @@ impl Case {
             work: &format!("{}, k = {sparsity}", self.label),
             peer: peer.name,
             our_seconds: ours.seconds / self.signals.count() as f64,
-            their_seconds,
+            their_seconds: theirs.seconds,
             target: peer.target,
             check: format!("their squared residual is {ratio:.4} of ours"),
         };

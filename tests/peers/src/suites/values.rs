@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::python::Python;
 use crate::row::{Race, Row};
-use crate::timing::{Timed, best_of};
+use crate::timing::{Timed, best_of, in_turns};
 
 /// A peer's optimal values for the first few vectors.
 #[derive(Deserialize)]
@@ -57,18 +57,16 @@ impl Peer {
         let runs = self.repeats.runs_a_turn;
         let mut arguments = self.arguments.clone();
         arguments["runs"] = json!(runs);
-        let their_turn = || python.call::<Answer>(self.script, self.function, arguments.clone());
-
-        let mut theirs = their_turn()?;
-        let mut ours = best_of(runs, &mut solve)?;
-        for _ in 1..self.repeats.turns {
-            let answer = their_turn()?;
-            if answer.seconds < theirs.seconds {
-                theirs = answer;
-            }
-            ours.keep_faster(best_of(runs, &mut solve)?);
-        }
-        Ok(row(work, self.name, &ours, &theirs, self.target))
+        let their_turn = || {
+            let answer: Answer = python.call(self.script, self.function, arguments.clone())?;
+            Ok(Timed {
+                seconds: answer.seconds,
+                result: answer,
+            })
+        };
+        let our_turn = || best_of(runs, &mut solve);
+        let (theirs, ours) = in_turns(self.repeats.turns, their_turn, our_turn)?;
+        Ok(row(work, self.name, &ours, &theirs.result, self.target))
     }
 }
 
