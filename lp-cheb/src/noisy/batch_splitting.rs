@@ -37,8 +37,8 @@ use crate::vector::{add_scaled, entrywise_product, matrix_product, scale};
 /// Single precision does not reach a tighter gap reliably, and the active set ends as soon.
 pub(super) const TIGHTEST_GAP: f64 = 1e-4;
 
-/// `t` times the number of rows. This and the next constant are tuned on Gaussian, binary,
-/// graded and cos² matrices, at noise ratios from 0.02 to 4.
+/// `t` times the number of rows. This and the next constant are tuned on Gaussian, binary and
+/// graded matrices, at noise ratios from 0.03 to 4.
 const STEP_FACTOR: f64 = 2.0;
 /// Step `k` has this weight over `k` in the running mean.
 const RECENCY: f32 = 2.6;
