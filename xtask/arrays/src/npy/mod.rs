@@ -3,12 +3,14 @@
 //! A file is the magic string, two bytes of version, the length of the header's text, that text,
 //! and the data. The text is a Python dictionary of the type, the order and the shape.
 
-use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
+mod fields;
+
 use num_complex::Complex64;
 
+use self::fields::Fields;
 use crate::array::{Array, Element};
 use crate::error::Error;
-use crate::numbers::{ByteOrder, EntryType, Kind, NumberType};
+use crate::numbers::EntryType;
 use crate::shape::{MAX_ENTRIES, checked_len, saturating_len};
 
 const MAGIC: &[u8] = b"\x93NUMPY";
@@ -22,8 +24,6 @@ const MAX_TEXT_BYTES: usize = 10_000;
 pub(crate) const MAX_HEADER_BYTES: usize = TEXT_START_V2 + MAX_TEXT_BYTES;
 /// The format pads the text so that the data starts on a multiple of this.
 const DATA_ALIGNMENT: usize = 64;
-/// A plain array's text opens one dictionary and one tuple.
-const MAX_BRACKETS: usize = 2;
 pub(crate) const COMPLEX_DOUBLE: &str = "<c16";
 
 pub(crate) fn is_npy(bytes: &[u8]) -> bool {
@@ -53,14 +53,20 @@ pub(crate) fn decode_even_if_empty(bytes: &[u8]) -> Result<Array, Error> {
     let data = &bytes[header.data_start..];
     let (real, imaginary) = number.decode_entries(data, header.entries, complex)?;
     let element = number.element();
-    Ok(match header.fields.order() {
-        Order::C => Array::from_row_major(header.shape, real, imaginary, element),
-        Order::Fortran => Array::from_column_major(header.shape, real, imaginary, element)?,
-    })
+    if header.is_column_major() {
+        Array::from_column_major(header.shape, real, imaginary, element)
+    } else {
+        Ok(Array::from_row_major(
+            header.shape,
+            real,
+            imaginary,
+            element,
+        ))
+    }
 }
 
 pub(crate) struct Header {
-    fields: NpyHeader,
+    fields: Fields,
     pub(crate) shape: Vec<usize>,
     pub(crate) entries: usize,
     pub(crate) data_start: usize,
@@ -71,15 +77,10 @@ impl Header {
         Self::parse_up_to(bytes, MAX_ENTRIES)
     }
 
-    /// Checks the text before `npyz` parses it. That parser takes time exponential in the nesting
-    /// of brackets, and multiplies the sides without a check for overflow.
     pub(crate) fn parse_up_to(bytes: &[u8], limit: usize) -> Result<Self, Error> {
         let (text_start, text) = header_text(bytes)?;
-        let brackets = text.iter().filter(|byte| b"{[(".contains(byte)).count();
-        if brackets > MAX_BRACKETS {
-            return Err(structured());
-        }
-        let shape = shape_in(text);
+        let fields = Fields::parse(text)?;
+        let shape = fields.shape.clone();
         // The other sides of an empty array must not overflow either.
         let filled_sides: Vec<usize> = shape.iter().copied().filter(|&side| side > 0).collect();
         if saturating_len(&filled_sides) > limit {
@@ -88,53 +89,20 @@ impl Header {
                 limit,
             });
         }
-        let entries = shape.iter().product();
-
-        // Python 2 wrote long sides as 4L, which the parser does not take.
-        let data_start = text_start + text.len();
-        let mut header = bytes[..data_start].to_vec();
-        for byte in &mut header[text_start..] {
-            if *byte == b'L' {
-                *byte = b' ';
-            }
-        }
-        let fields = NpyHeader::from_reader(header.as_slice())
-            .map_err(|_| Error::malformed("the .npy header is damaged"))?;
         Ok(Self {
             fields,
+            entries: shape.iter().product(),
             shape,
-            entries,
-            data_start,
+            data_start: text_start + text.len(),
         })
     }
 
     pub(crate) fn is_column_major(&self) -> bool {
-        self.fields.order() == Order::Fortran
+        self.fields.is_column_major
     }
 
     pub(crate) fn entry_type(&self) -> Result<EntryType, Error> {
-        let DType::Plain(stored) = self.fields.dtype() else {
-            return Err(structured());
-        };
-        let kind = match stored.type_char() {
-            TypeChar::Bool => Kind::Bool,
-            TypeChar::Int => Kind::Signed,
-            TypeChar::Uint => Kind::Unsigned,
-            TypeChar::Float | TypeChar::Complex => Kind::Float,
-            _ => {
-                return Err(Error::unsupported(format!(
-                    "the array has type {stored}, which is not numeric; save it with .astype(float)"
-                )));
-            }
-        };
-        let complex = stored.type_char() == TypeChar::Complex;
-        let parts = if complex { 2 } else { 1 };
-        let order = match stored.endianness() {
-            Endianness::Big => ByteOrder::Big,
-            _ => ByteOrder::Little,
-        };
-        let number = NumberType::new(kind, stored.size_field() as usize / parts, order);
-        Ok(EntryType::new(number, complex))
+        self.fields.entry_type()
     }
 }
 
@@ -150,22 +118,6 @@ fn header_text(bytes: &[u8]) -> Result<(usize, &[u8]), Error> {
         Some(text) if len <= MAX_TEXT_BYTES => Ok((start, text)),
         _ => Err(Error::malformed("the .npy header is cut short or too long")),
     }
-}
-
-/// The numbers in the text's first tuple. One that overflows becomes `usize::MAX`.
-fn shape_in(text: &[u8]) -> Vec<usize> {
-    let text = String::from_utf8_lossy(text);
-    let after_opening = text.split('(').nth(1).unwrap_or_default();
-    let tuple = after_opening.split(')').next().unwrap_or_default();
-    tuple
-        .split(|c: char| !c.is_ascii_digit())
-        .filter(|digits| !digits.is_empty())
-        .map(|digits| digits.parse().unwrap_or(usize::MAX))
-        .collect()
-}
-
-fn structured() -> Error {
-    Error::unsupported("a structured array is not read; save a plain numeric one")
 }
 
 /// A file of version 1, little-endian and in row-major order.
@@ -265,6 +217,8 @@ mod tests {
         for (stored, shape, expected) in [
             ("[('a', '<f8')]", "(1,)", "structured"),
             ("'<U2'", "(1,)", "<U2, which is not numeric"),
+            ("'<M8[ns]'", "(1,)", "<M8[ns], which is not numeric"),
+            ("'|O'", "(1,)", "|O, which is not numeric"),
             ("'<f16'", "(1,)", "16 bytes"),
             ("'<f8'", "(0, 3)", "empty"),
             ("'<f8'", "(99999999999, 99999999999)", "limit"),
