@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use mstar_core::random;
 use num_complex::Complex64;
 
-use crate::check::require_length;
+use crate::check::{require, require_length};
 use crate::error::Error;
 use crate::grid::Grid;
 use crate::kspace::to_kspace;
@@ -66,7 +66,8 @@ pub fn with_smooth_phase(
 ///
 /// # Errors
 ///
-/// [`Error::Length`] if `kspace` does not fit the mask's grid.
+/// [`Error::Length`] if `kspace` does not fit the mask's grid, and [`Error::Setting`] if `level` is
+/// not finite.
 pub fn add_noise(
     kspace: &mut [Complex64],
     mask: &Mask,
@@ -74,6 +75,7 @@ pub fn add_noise(
     seed: u64,
 ) -> Result<(), Error> {
     require_length("the k-space", kspace, mask.grid())?;
+    require(level.is_finite(), "the noise level", level, "finite")?;
     // Drawing for the whole grid gives a point the same noise under every mask.
     let draws = random::normals(&mut random::stream(seed, "noise", 0), 2 * kspace.len());
     for point in mask.sampled_points() {

@@ -53,6 +53,19 @@ fn grids_and_arrays_of_the_wrong_size() {
 }
 
 #[test]
+fn a_noise_level_that_would_spoil_every_sample() {
+    let mask = full_mask(grid(2, 3));
+    let mut kspace = [Complex64::ONE; 6];
+    for level in [f64::NAN, f64::INFINITY] {
+        assert_refused(
+            add_noise(&mut kspace, &mask, level, 0),
+            &format!("the noise level is {level}, but must be finite"),
+        );
+    }
+    assert_eq!(kspace, [Complex64::ONE; 6]);
+}
+
+#[test]
 fn weights() {
     let norm = |weighting| Criterion::new().weighting(weighting).norm(grid(2, 2));
     assert_refused(
