@@ -7,12 +7,12 @@
 use crate::error::Error;
 use crate::numbers::{ByteOrder, EntryType, Kind, NumberType};
 
-pub(super) struct Fields {
+pub(crate) struct Fields {
     /// The byte order, the letter of the kind, and the size in bytes, as in `<f8`.
     stored: String,
-    pub(super) is_column_major: bool,
+    pub(crate) is_column_major: bool,
     /// A side that overflows is `usize::MAX`.
-    pub(super) shape: Vec<usize>,
+    pub(crate) shape: Vec<usize>,
 }
 
 impl Fields {
@@ -40,7 +40,7 @@ impl Fields {
         })
     }
 
-    pub(super) fn entry_type(&self) -> Result<EntryType, Error> {
+    pub(crate) fn entry_type(&self) -> Result<EntryType, Error> {
         let mut letters = self.stored.chars();
         let order = match letters.next() {
             Some('>') => ByteOrder::Big,

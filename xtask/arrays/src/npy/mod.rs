@@ -48,26 +48,24 @@ pub(crate) fn decode_word(bytes: &[u8]) -> Result<String, Error> {
 }
 
 pub(crate) fn decode_even_if_empty(bytes: &[u8]) -> Result<Array, Error> {
-    let header = Header::parse(bytes)?;
-    let EntryType { number, complex } = header.entry_type()?;
-    let data = &bytes[header.data_start..];
-    let (real, imaginary) = number.decode_entries(data, header.entries, complex)?;
+    let Header {
+        fields,
+        entries,
+        data_start,
+    } = Header::parse(bytes)?;
+    let EntryType { number, complex } = fields.entry_type()?;
+    let (real, imaginary) = number.decode_entries(&bytes[data_start..], entries, complex)?;
+    let shape = fields.shape;
     let element = number.element();
-    if header.is_column_major() {
-        Array::from_column_major(header.shape, real, imaginary, element)
+    if fields.is_column_major {
+        Array::from_column_major(shape, real, imaginary, element)
     } else {
-        Ok(Array::from_row_major(
-            header.shape,
-            real,
-            imaginary,
-            element,
-        ))
+        Ok(Array::from_row_major(shape, real, imaginary, element))
     }
 }
 
 pub(crate) struct Header {
-    fields: Fields,
-    pub(crate) shape: Vec<usize>,
+    pub(crate) fields: Fields,
     pub(crate) entries: usize,
     pub(crate) data_start: usize,
 }
@@ -80,7 +78,7 @@ impl Header {
     pub(crate) fn parse_up_to(bytes: &[u8], limit: usize) -> Result<Self, Error> {
         let (text_start, text) = header_text(bytes)?;
         let fields = Fields::parse(text)?;
-        let shape = fields.shape.clone();
+        let shape = &fields.shape;
         // The other sides of an empty array must not overflow either.
         let filled_sides: Vec<usize> = shape.iter().copied().filter(|&side| side > 0).collect();
         if saturating_len(&filled_sides) > limit {
@@ -90,19 +88,10 @@ impl Header {
             });
         }
         Ok(Self {
-            fields,
             entries: shape.iter().product(),
-            shape,
+            fields,
             data_start: text_start + text.len(),
         })
-    }
-
-    pub(crate) fn is_column_major(&self) -> bool {
-        self.fields.is_column_major
-    }
-
-    pub(crate) fn entry_type(&self) -> Result<EntryType, Error> {
-        self.fields.entry_type()
     }
 }
 

@@ -20,7 +20,6 @@ use crate::input::InputFile;
 use crate::memory::copied;
 use crate::note::Note;
 use crate::options::ReadOptions;
-use crate::shape::saturating_len;
 use crate::{cfl, detect, mat4, mat5, nifti, npy};
 
 /// Beyond any disk, and small enough that no offset overflows.
@@ -202,14 +201,14 @@ impl<'a> Opener<'a> {
 
     fn npy(&mut self, path: &Path, file: File, len: u64, start: &[u8]) -> Result<ScanFile, Error> {
         let header = npy::Header::parse_up_to(start, MAX_NPY_ENTRIES)?;
-        let entry = header.entry_type()?;
-        let numbers = saturating_len(&header.shape).saturating_mul(entry.parts());
+        let entry = header.fields.entry_type()?;
+        let numbers = header.entries.saturating_mul(entry.parts());
         let data_bytes = len.saturating_sub(header.data_start as u64);
         entry.number.check_data(data_bytes, numbers)?;
         let array = Unnamed {
             store: Store::Flat(FlatFile::new(path, file, header.data_start, entry)),
-            is_column_major: header.is_column_major(),
-            shape: header.shape,
+            is_column_major: header.fields.is_column_major,
+            shape: header.fields.shape,
             convention: Convention::NumPy,
         };
         self.dense(array, None)
