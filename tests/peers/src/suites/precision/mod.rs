@@ -11,6 +11,7 @@ use anyhow::{Result, ensure};
 use self::estimates::estimates;
 use crate::console::run_silently;
 use crate::row::{Race, Row};
+use crate::timing::{Timed, in_turns};
 
 const RELEASE: &str = "0d9092e";
 const REPOSITORY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
@@ -73,23 +74,27 @@ fn by_release(example: &Path, (rows, cols): (usize, usize)) -> Result<[f64; 4]> 
 }
 
 fn row(example: &Path, (rows, cols): (usize, usize)) -> Result<Row> {
-    let mut ours = [f64::INFINITY; 4];
-    let mut theirs = ours;
-    let faster = |a: [f64; 4], b: [f64; 4]| if a[0] <= b[0] { a } else { b };
-    for _ in 0..TURNS {
-        theirs = faster(theirs, by_release(example, (rows, cols))?);
-        ours = faster(ours, estimates(rows, cols)?);
-    }
+    let timed = |result: [f64; 4]| Timed {
+        seconds: result[0],
+        result,
+    };
+    let their_turn = || Ok(timed(by_release(example, (rows, cols))?));
+    let our_turn = || Ok(timed(estimates(rows, cols)?));
+    let (theirs, ours) = in_turns(TURNS, their_turn, our_turn)?;
     let summary = |[_, mean, std_error, samples]: [f64; 4]| {
         format!("{mean:.4} ± {std_error:.4} a run from {samples:.0} samples")
     };
     let race = Race {
         work: &format!("M* to 0.1%, {rows}×{cols}"),
         peer: &format!("Commit {RELEASE}"),
-        our_seconds: ours[0],
-        their_seconds: theirs[0],
+        our_seconds: ours.seconds,
+        their_seconds: theirs.seconds,
         target: Some(TARGET),
-        check: format!("{}, and theirs {}", summary(ours), summary(theirs)),
+        check: format!(
+            "{}, and theirs {}",
+            summary(ours.result),
+            summary(theirs.result)
+        ),
     };
     Ok(race.row())
 }
